@@ -42,6 +42,7 @@ export class CompiledProgram implements Processor, CoreHost {
       nvic,
       vectorTable: part.memory[0].base,
       host: this,
+      power: hardware.power,
       skipSpins: skipPolling,
     });
     timeline.addRunner(this.core);
@@ -101,14 +102,6 @@ export class CompiledProgram implements Processor, CoreHost {
 
   resetRequested(): void {
     this.hardware.requestReset('software');
-  }
-
-  sleep(deep: boolean): void {
-    this.hardware.sleep(deep);
-  }
-
-  wake(): void {
-    this.hardware.wake();
   }
 
   fault(fault: Fault): void {

@@ -208,16 +208,6 @@ export class Hardware implements ChipContext {
     this.em4Request.soon();
   }
 
-  /** The processor has gone to sleep. */
-  sleep(deep: boolean): void {
-    this.power.sleep(deep);
-  }
-
-  /** The processor is about to resume. After deep sleep its clock starts a little later. */
-  wake(): void {
-    this.power.wake();
-  }
-
   private levelOf(cause: ResetCause): ResetLevel | undefined {
     if (cause === 'power-on') return cause;
     if (cause === 'em4') return this.em4State;

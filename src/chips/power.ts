@@ -1,6 +1,6 @@
 import type { Clock } from '../kernel/clock.js';
 import { type Time, toSeconds } from '../kernel/time.js';
-import type { Timer } from '../kernel/timeline.js';
+import type { Timeline, Timer } from '../kernel/timeline.js';
 import type { ChipContext } from '../peripherals/context.js';
 import type { InternalLine } from '../peripherals/internal-line.js';
 
@@ -30,11 +30,16 @@ export interface PowerEvents {
  */
 export class Power {
   private depth = 0;
-  private powered = true;
   private processor: 'awake' | 'asleep' | 'deeply asleep' = 'awake';
-  private em4WakeUpTime: Time = 0n;
-  private since: Time;
+  private readonly timeline: Timeline;
+  /** The time spent in EM1, less the moment of entry while the chip is there. It may be there very often. */
+  private inEm1: Time = 0n;
+  private readonly em1Line: InternalLine;
+  /** The time spent in each deeper mode, up to `since`. EM0 and EM1 count together here, as the first. */
   private readonly spent = ENERGY_MODES.map((): Time => 0n);
+  private since: Time;
+  private powered = true;
+  private em4WakeUpTime: Time = 0n;
   private readonly wakingUp: Timer;
   private readonly holdEnded: Timer;
   private readonly holds: readonly InternalLine[];
@@ -42,16 +47,18 @@ export class Power {
   private readonly modeLines: readonly InternalLine[];
 
   constructor(
-    private readonly chip: ChipContext,
+    chip: ChipContext,
     private readonly spec: PowerSpec,
     private readonly events: PowerEvents,
   ) {
     const { timeline } = chip;
+    this.timeline = timeline;
     this.since = timeline.now;
     this.wakingUp = timeline.timer(() => this.wokenUp());
     // Whatever drops a hold is still using the clock.
     this.holdEnded = timeline.timer(() => this.review());
     this.modeLines = ENERGY_MODES.slice(1).map((mode) => chip.line(`mode:${mode}`));
+    this.em1Line = this.modeLines[0];
     this.holds = spec.holds.map((name) => chip.line(name));
     for (const hold of this.holds) hold.watch((held) => this.holdChanged(held));
     this.em2Clocks = spec.em2Clocks.map((name) => chip.clocks.clock(name));
@@ -71,9 +78,11 @@ export class Power {
 
   /** In seconds. A wake-up counts towards the mode that it leaves. */
   get times(): Record<EnergyMode, number> {
-    const current = this.powered ? this.chip.timeline.now - this.since : 0n;
-    const seconds = (depth: number) => toSeconds(this.spent[depth] + (depth === this.depth ? current : 0n));
-    return { EM0: seconds(0), EM1: seconds(1), EM2: seconds(2), EM3: seconds(3), EM4: seconds(4) };
+    const { now } = this.timeline;
+    const spent = this.spent.with(this.account, this.spent[this.account] + (this.powered ? now - this.since : 0n));
+    const inEm1 = this.depth === 1 ? this.inEm1 + now : this.inEm1;
+    const [EM0, EM1, EM2, EM3, EM4] = [spent[0] - inEm1, inEm1, ...spent.slice(2)].map(toSeconds);
+    return { EM0, EM1, EM2, EM3, EM4 };
   }
 
   /** A reset ends any sleep at once. */
@@ -84,18 +93,16 @@ export class Power {
     this.enter(0);
   }
 
-  /** Time with no supply counts towards no mode. */
+  /** Time with no supply counts towards no mode. The chip is in EM0 meanwhile. */
   setPowered(powered: boolean): void {
-    const { now } = this.chip.timeline;
-    if (this.powered) this.spent[this.depth] += now - this.since;
-    this.since = now;
+    this.settleAccount();
     this.powered = powered;
   }
 
   sleep(deep: boolean): void {
     this.processor = deep ? 'deeply asleep' : 'asleep';
     // Stopping the clocks changes what other chips' signals do here, so those that came earlier must arrive first.
-    if (deep) this.chip.timeline.catchUp();
+    if (deep) this.timeline.catchUp();
     this.review();
   }
 
@@ -115,6 +122,10 @@ export class Power {
     return this.depth === 2 || this.depth === 3;
   }
 
+  private get account(): number {
+    return this.depth === 1 ? 0 : this.depth;
+  }
+
   private get deepSleepDepth(): number {
     return this.em2Clocks.some(({ running }) => running) ? 2 : 3;
   }
@@ -126,7 +137,7 @@ export class Power {
   }
 
   private review(): void {
-    if (this.depth === 4 || this.wakingUp.scheduled) return;
+    if (this.depth === 4 || (this.inDeepSleep && this.wakingUp.scheduled)) return;
     const needsClocks = this.processor !== 'deeply asleep' || this.holds.some(({ level }) => level);
     if (this.inDeepSleep) {
       if (needsClocks) this.wakingUp.after(this.spec.wakeUpTimes.EM2);
@@ -146,13 +157,20 @@ export class Power {
     this.review();
   }
 
+  private settleAccount(): void {
+    const { now } = this.timeline;
+    if (this.powered) this.spent[this.account] += now - this.since;
+    this.since = now;
+  }
+
   private enter(depth: number): void {
     if (depth === this.depth) return;
-    const { now } = this.chip.timeline;
-    this.spent[this.depth] += now - this.since;
-    this.since = now;
     const deepest = Math.max(depth, this.depth);
+    if (deepest > 1) this.settleAccount();
+    if (this.depth === 1) this.inEm1 += this.timeline.now;
+    if (depth === 1) this.inEm1 -= this.timeline.now;
     this.depth = depth;
-    for (let i = 0; i < deepest; i++) this.modeLines[i].set(this.depth > i);
+    this.em1Line.set(depth > 0);
+    for (let i = 1; i < deepest; i++) this.modeLines[i].set(this.depth > i);
   }
 }

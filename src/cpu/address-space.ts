@@ -49,6 +49,11 @@ const lanesOf = (size: number) => -1 >>> (32 - 8 * size);
 
 /** Everything that one chip's bus reaches: memory, devices and their aliases. */
 export class AddressSpace {
+  /** A driver makes many accesses to one device, and among many chips `sections` is not in the host's cache. */
+  private lastPage = -1;
+  private lastMapping: Mapping | undefined = undefined;
+  deviceReads = 0;
+  readonly watch = new MemoryWatch();
   readonly linear: WebAssembly.Memory;
   readonly view: DataView;
   readonly data: Uint8Array;
@@ -66,8 +71,6 @@ export class AddressSpace {
   readonly codeMarks: Uint16Array;
   /** Counts changes to memory through `write` and `load`. */
   changes = 0;
-  deviceReads = 0;
-  readonly watch = new MemoryWatch();
   private readonly windows: Window[] = [];
   private sections = new Array<(Mapping | undefined)[] | undefined>(1 << (32 - SECTION_SHIFT));
   /** Whether a snapshot holds `sections`, so that it must be copied before it is changed. */
@@ -76,9 +79,6 @@ export class AddressSpace {
   private ownTable: (Mapping | undefined)[] | undefined;
   /** Snapshots find them here, and need not search `sections`. */
   private readonly devices: Device[] = [];
-  /** A driver makes many accesses to one device, and among many chips `sections` is not in the host's cache. */
-  private lastPage = -1;
-  private lastMapping: Mapping | undefined = undefined;
   private pages: MemoryPages | undefined = undefined;
   private readonly codeListeners: ((offset: number) => void)[] = [];
 

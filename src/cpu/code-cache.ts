@@ -115,7 +115,7 @@ export class CodeCache {
   }
 }
 
-function unfetchable(address: number, it: number): Instruction {
+export function unfetchable(address: number, it: number): Instruction {
   const op = new Instruction(address, it);
   op.kind = 'unfetchable';
   // In a handler the same address may be an exception return, so no branch may remember it.

@@ -150,7 +150,6 @@ export class Core implements Runner {
         if (untilAlarm === left) cpu.sysTick.useEvent();
         break;
       }
-      if (cpu.op.stale) cpu.op = cpu.code.at(cpu.op.address, cpu.op.it);
       if (exceptions.step()) spin.noteException();
       else this.execute(Math.min(left, untilAlarm, LONGEST_GRANT));
       if (this.resetDue) {
@@ -164,6 +163,7 @@ export class Core implements Runner {
   private execute(cycles: number): void {
     const { cpu } = this;
     const { ticks, spin, jit } = cpu;
+    if (cpu.op.stale) cpu.op = cpu.code.at(cpu.op.address, cpu.op.it);
     if (cpu.probes.monitor?.execute(cycles)) return;
     if (cpu.activity === 'spinning') {
       ticks.grant(cycles);

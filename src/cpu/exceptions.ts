@@ -1,3 +1,4 @@
+import { unfetchable } from './code-cache.js';
 import {
   asTrap,
   CFSR,
@@ -9,7 +10,7 @@ import {
   unreadableVector,
   whileStacking,
 } from './faults.js';
-import { CALL_HEAT } from './instruction.js';
+import { CALL_HEAT, type Instruction } from './instruction.js';
 import {
   BASEPRI,
   CONTROL,
@@ -36,6 +37,9 @@ const FAULT_NAMES: Record<number, Fault['exception']> = {
   [USAGE_FAULT]: 'UsageFault',
 };
 
+/** Where a core stands between its branch to an EXC_RETURN value and the return. All cores share them. */
+const returns = new Array<Instruction | undefined>(128).fill(undefined);
+
 /**
  * Exception entry and return. Each is one step between instructions, which starts and takes time like an
  * instruction, so the engines need only stop for it.
@@ -44,6 +48,11 @@ export class Exceptions {
   /** The EXC_RETURN value that has just been branched to, or 0. */
   private returning = 0;
   private alerted = false;
+  // A chip mostly takes the same interrupt at the same place, and these spare it a look at flash and the code cache.
+  private interrupted: Instruction | undefined = undefined;
+  private handler: Instruction | undefined = undefined;
+  /** Where in flash the address of `handler` is. */
+  private vectorAddress = 0;
 
   constructor(private readonly cpu: Processor) {}
 
@@ -64,9 +73,13 @@ export class Exceptions {
     if (this.preempting() !== 0) this.alert();
   }
 
-  beginReturn(value: number): void {
+  /** Returns what stands for the next instruction meanwhile. */
+  beginReturn(value: number): Instruction {
     this.returning = value;
     this.alert();
+    const slot = (value >> 1) & 127;
+    if (returns[slot]?.address !== (value & ~1)) returns[slot] = unfetchable(value & ~1, 0);
+    return returns[slot];
   }
 
   /** Takes one step if one is due, and says whether it did. */
@@ -157,6 +170,7 @@ export class Exceptions {
     const { cpu } = this;
     const link = returnValue(cpu);
     let cycles = EXCEPTION_ENTRY_CYCLES;
+    if (this.interrupted !== cpu.op) this.interrupted = cpu.op;
     try {
       cycles += pushFrame(cpu);
     } catch (thrown) {
@@ -172,7 +186,8 @@ export class Exceptions {
     if (cpu.sleep.halted) return;
     const exception = nvic.mostUrgentPending();
     const address = (cpu.control.vtor + 4 * exception) | 0;
-    const vector = cpu.bus.readVector(address);
+    const known = this.knownHandler(address);
+    const vector = known === undefined ? cpu.bus.readVector(address) : known.address | 1;
     if (vector === undefined) {
       if (exception <= HARD_FAULT) this.lockUp(unreadableVector(address));
       else this.raise(unreadableVector(address));
@@ -183,9 +198,26 @@ export class Exceptions {
     setMode(cpu, exception, s[CONTROL] & NPRIV);
     s[LR] = link;
     s[THUMB] = vector & 1;
-    cpu.op = cpu.code.at(vector & ~1, 0);
+    cpu.op = known ?? this.findHandler(exception, address, vector);
     if (cpu.op.entry === 0 && cpu.jit) cpu.op.heat += CALL_HEAT;
     this.finishStep(cycles);
+  }
+
+  private knownHandler(vectorAddress: number): Instruction | undefined {
+    const { handler } = this;
+    const holds = vectorAddress === this.vectorAddress && handler?.stale === false && !this.cpu.memory.watch.active;
+    return holds ? handler : undefined;
+  }
+
+  /** A change to a vector that has been read as a constant makes all code stale, and so the handler too. */
+  private findHandler(exception: number, vectorAddress: number, vector: number): Instruction {
+    const { code } = this.cpu;
+    const handler = code.at(vector & ~1, 0);
+    if (exception >= FIRST_INTERRUPT && vector & 1 && code.constant(vectorAddress, 4) !== undefined) {
+      this.handler = handler;
+      this.vectorAddress = vectorAddress;
+    }
+    return handler;
   }
 
   private finishStep(cycles: number): void {
@@ -227,7 +259,7 @@ export class Exceptions {
     const { cpu } = this;
     let cycles = EXCEPTION_RETURN_CYCLES;
     try {
-      cycles += popFrame(cpu, link);
+      cycles += popFrame(cpu, link, this.interrupted);
     } catch (thrown) {
       this.raise(whileStacking(asTrap(thrown), CFSR.MUNSTKERR));
       return false;

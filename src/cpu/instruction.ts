@@ -1,4 +1,5 @@
 import { CAPTURE } from '../kernel/snapshot.js';
+import type { WasmFunction } from './jit/wasm.js';
 import { ZERO } from './layout.js';
 import type { Processor } from './processor.js';
 
@@ -59,15 +60,48 @@ export const CALL_HEAT = 16;
 
 const NO_REGISTERS: readonly number[] = [];
 
-/** What a decoder row fills in. Registers are indexes into the processor's state; see layout.ts. */
-export class Operands {
+/** What a decoder row fills in. */
+export type Operands = Pick<
+  Instruction,
+  | ('cond' | 'd' | 'n' | 'm' | 'a' | 'imm' | 'shift' | 'amount' | 'setFlags' | 'carry' | 'width' | 'signed')
+  | ('variant' | 'writeback' | 'list' | 'nextIt')
+>;
+
+function notLinked(): void {
+  throw new Error('an instruction was run before it was linked');
+}
+
+/** One decoded instruction, at one address and in one IT state. The fields that are used most come first. */
+export class Instruction {
+  /** Whether it must be looked up again, because its code has been overwritten or could not be fetched. */
+  stale = false;
+  /** The way into translated code here, or 0. */
+  entry = 0;
+  /** The function that `entry` leads into. */
+  translation: WasmFunction | undefined = undefined;
+  /** The budget that translated code needs to get anywhere from here. */
+  entryCycles = 0;
+  /** How often it was returned to or branched back to; a call counts for `CALL_HEAT`. */
+  heat = 0;
+  /** For the commonest instructions, which the interpreter executes without a call; see shortcuts.ts. */
+  shortcut = 0;
   cond = ALWAYS;
+  /** When its condition holds; otherwise it takes one cycle. */
+  cycles = 1;
+  next: Instruction | undefined = undefined;
+  /** Where it last branched to. */
+  target: Instruction | undefined = undefined;
+  execute: Executor = notLinked;
+  /** Whether it goes on at `TARGET` rather than at the next address. */
+  branches = false;
+  kind: Kind = 'undefined';
+  imm = 0;
+  // Registers are indexes into the processor's state; see layout.ts.
   d = ZERO;
   n = ZERO;
   m = ZERO;
   /** The accumulator, or a second destination. */
   a = ZERO;
-  imm = 0;
   shift = NO_SHIFT;
   amount = 0;
   setFlags = false;
@@ -81,55 +115,26 @@ export class Operands {
   /** What is added to the base register after a memory access. */
   writeback = 0;
   list = NO_REGISTERS;
+  /** What the interpreter saw it do, so that the JIT need only compile those paths. */
+  seen = 0;
   /** The IT state of the instruction that follows. */
   nextIt = 0;
-}
-
-function notLinked(): void {
-  throw new Error('an instruction was run before it was linked');
-}
-
-/** One decoded instruction, at one address and in one IT state. */
-export class Instruction extends Operands {
-  kind: Kind = 'undefined';
   /** In bytes. */
   size = 2;
   encoding = 0;
   usesFpu = false;
-  /** When its condition holds; otherwise it takes one cycle. */
-  cycles = 1;
-  /** Whether it goes on at `TARGET` rather than at the next address. */
-  branches = false;
-  execute: Executor = notLinked;
-  /** For the commonest instructions, which the interpreter executes without a call; see shortcuts.ts. */
-  shortcut = 0;
   /** What `execute` wraps, for the few instructions that need a check before or after. */
   operation: Executor = notLinked;
-  next: Instruction | undefined = undefined;
-  /** Where it last branched to. */
-  target: Instruction | undefined = undefined;
-  /** Whether it must be looked up again, because its code has been overwritten or could not be fetched. */
-  stale = false;
-  /** What the interpreter saw it do, so that the JIT need only compile those paths. */
-  seen = 0;
-  /** How often it was returned to or branched back to; a call counts for `CALL_HEAT`. */
-  heat = 0;
   /** Whether it follows a call in a translation, which as a rule has no entry there. */
   passedOver = false;
   /** How often translated code has had no path for what it did. */
   misses = 0;
-  /** The way into translated code here, or 0. */
-  entry = 0;
-  /** The budget that translated code needs to get anywhere from here. */
-  entryCycles = 0;
 
   /** `address` is a signed 32-bit number, which V8 keeps unboxed. */
   constructor(
     readonly address: number,
     readonly it: number,
-  ) {
-    super();
-  }
+  ) {}
 
   /** It belongs to the code cache. One that a restore has made wrong is `stale`. */
   [CAPTURE](): void {}

@@ -17,7 +17,7 @@ export function interpret(cpu: Processor, count: number): void {
   const { s, ticks, bus, code } = cpu;
   const watched = cpu.memory.watch.active;
   const checksFetch = watched || bus.restricted;
-  const covered = cpu.probes.coverage.size > 0;
+  const covered = cpu.probes.covering;
   const checked = checksFetch || covered;
   const quick = count === UNLIMITED && !checked;
   const hotAt = watched ? UNLIMITED : cpu.hotAt;

@@ -22,6 +22,12 @@ const SETS = 4;
 
 const ALWAYS_ENABLED = [NMI, HARD_FAULT, SV_CALL, PEND_SV, SYS_TICK];
 
+/** What takes the exceptions. */
+export interface NvicClient {
+  /** An exception has become pending or enabled, or a priority has changed. */
+  interruptsChanged(): void;
+}
+
 export interface NvicOptions {
   interruptCount: number;
   priorityBits: number;
@@ -35,9 +41,9 @@ export interface NvicOptions {
  */
 export class Nvic {
   readonly interruptCount: number;
-  readonly priorityBits: number;
-  /** The bits of a priority byte that exist. */
-  readonly priorityMask: number;
+  client: NvicClient | undefined = undefined;
+  /** Told after the client. */
+  observer: NvicClient | undefined = undefined;
   /** Counts changes from not pending to pending, which are wake-up events under SEVONPEND. */
   pendings = 0;
   /** How many exceptions are active. */
@@ -47,17 +53,19 @@ export class Nvic {
   private urgent = 0;
   private running = THREAD_PRIORITY;
   /** The four sets of exception numbers, in one array so that they share the host's cache. */
-  private readonly sets: Int32Array;
-  private readonly priorities: Int16Array;
-  private readonly listeners: (() => void)[] = [];
+  private readonly sets: number[];
+  private readonly priorities: number[];
+  readonly priorityBits: number;
+  /** The bits of a priority byte that exist. */
+  readonly priorityMask: number;
 
   constructor({ interruptCount, priorityBits }: NvicOptions) {
     this.interruptCount = interruptCount;
     this.priorityBits = priorityBits;
     this.priorityMask = (0xff00 >> priorityBits) & 0xff;
     const words = (FIRST_INTERRUPT + interruptCount + 31) >> 5;
-    this.sets = new Int32Array(SETS * words);
-    this.priorities = new Int16Array(FIRST_INTERRUPT + interruptCount);
+    this.sets = new Array<number>(SETS * words).fill(0);
+    this.priorities = new Array<number>(FIRST_INTERRUPT + interruptCount).fill(0);
     this.reset();
   }
 
@@ -75,11 +83,6 @@ export class Nvic {
     this.activeCount = 0;
     for (const exception of ALWAYS_ENABLED) sets[ENABLED] |= 1 << exception;
     this.review();
-  }
-
-  /** Calls `listener` when an exception becomes pending or enabled, or a priority changes. */
-  onChange(listener: () => void): void {
-    this.listeners.push(listener);
   }
 
   /** A high line pends its interrupt unless that is active. A falling line leaves it pending. */
@@ -218,6 +221,7 @@ export class Nvic {
   }
 
   private notify(): void {
-    for (let i = 0; i < this.listeners.length; i++) this.listeners[i]();
+    this.client?.interruptsChanged();
+    this.observer?.interruptsChanged();
   }
 }

@@ -11,11 +11,21 @@ export const isPredicated = (op: Instruction) => op.it !== 0 && op.cond !== ALWA
 /** What observes a core from outside. It changes nothing that firmware can see, and a snapshot leaves it alone. */
 export class Probes {
   monitor: Monitor | undefined = undefined;
+  covering = false;
+  private readonly coverage = new Set<Set<number>>();
+
   /**
-   * Each gets the address of every instruction that takes effect. Only the interpreter adds to them: the JIT leaves
-   * to it whatever has not run yet, so code that has run costs nothing more.
+   * Gives `executed` the address of every instruction that takes effect, until the function returned is called. Only
+   * the interpreter adds to it: the JIT leaves to it whatever has not run yet, so code that has run costs nothing more.
    */
-  readonly coverage = new Set<Set<number>>();
+  recordCoverage(executed: Set<number>): () => void {
+    this.coverage.add(executed);
+    this.covering = true;
+    return () => {
+      this.coverage.delete(executed);
+      this.covering = this.coverage.size > 0;
+    };
+  }
 
   /** The interpreter is about to execute something that has not run before. */
   cover(s: Int32Array, op: Instruction): void {

@@ -12,10 +12,10 @@ import { type CoreModel, Instruction } from './instruction.js';
 import { UNLIMITED } from './interpreter.js';
 import { Jit } from './jit/jit.js';
 import { IPSR, LR, PC, SP, STATE_WORDS, THUMB } from './layout.js';
-import type { Nvic } from './nvic.js';
+import type { Nvic, NvicClient } from './nvic.js';
 import { Probes } from './probes.js';
 import { Semihosting } from './semihosting.js';
-import { Sleep } from './sleep.js';
+import { type PowerControl, Sleep } from './sleep.js';
 import { setMode } from './special-registers.js';
 import { SpinWatch } from './spin.js';
 import { SystemControl } from './system/control.js';
@@ -41,9 +41,6 @@ export interface CoreHost {
   exit(status: number): void;
   /** AIRCR.SYSRESETREQ. The core runs on until `reset` is called. */
   resetRequested(): void;
-  sleep(deep: boolean): void;
-  /** Called before the core resumes, so that its clock can be started. */
-  wake(): void;
   fault(fault: Fault): void;
   /** The core has halted. */
   lockup(fault: Fault): void;
@@ -61,6 +58,7 @@ export interface CoreOptions {
   /** VTOR at reset. */
   vectorTable: number;
   host: CoreHost;
+  power: PowerControl;
   /** Whether to skip loops that change nothing. The result is the same either way. Default true. */
   skipSpins?: boolean;
   /** The `heat` at which the JIT compiles code; 0 compiles everything at first sight. */
@@ -70,7 +68,7 @@ export interface CoreOptions {
 const DEFAULT_JIT_THRESHOLD = 1600;
 
 /** The parts of a core, which reach each other through this. `Core` is its face to the rest of the simulator. */
-export class Processor {
+export class Processor implements NvicClient {
   /** Registers and flags; see layout.ts. */
   readonly s: Int32Array;
   /** The next instruction. While an engine is running, the engine knows better. */
@@ -79,25 +77,25 @@ export class Processor {
   interpreted = 0;
   /** The `heat` at which the interpreter hands over to the JIT. */
   readonly hotAt: number;
-  readonly model: CoreModel;
-  readonly timeline: Timeline;
+  readonly ticks: TickCounter;
+  readonly nvic: Nvic;
+  readonly exceptions = new Exceptions(this);
+  readonly sleep: Sleep;
+  readonly spin: SpinWatch;
+  readonly control = new SystemControl();
   readonly clock: Clock;
   readonly memory: AddressSpace;
-  readonly polling: PollWatch;
-  readonly nvic: Nvic;
-  readonly host: CoreHost;
-  readonly ticks: TickCounter;
   readonly bus: Bus;
   readonly code: CodeCache;
-  readonly mpu: Mpu;
-  readonly sysTick: SysTick;
-  readonly spin: SpinWatch;
   readonly jit: Jit | undefined;
   readonly probes = exempt(new Probes());
-  readonly control = new SystemControl();
-  readonly exceptions = new Exceptions(this);
-  readonly sleep = new Sleep(this);
+  readonly mpu: Mpu;
   readonly fpu: Fpu;
+  readonly sysTick: SysTick;
+  readonly model: CoreModel;
+  readonly timeline: Timeline;
+  readonly polling: PollWatch;
+  readonly host: CoreHost;
   readonly trace = new Trace(this);
   readonly semihosting = new Semihosting(this);
   private readonly devices: SystemDevice[];
@@ -114,6 +112,7 @@ export class Processor {
     this.vectorTable = options.vectorTable;
     this.s = new Int32Array(this.memory.linear.buffer, 0, STATE_WORDS);
     this.ticks = new TickCounter(this.timeline, this.clock);
+    this.sleep = new Sleep(this, options.power);
     this.bus = new Bus(this);
     // These two follow memory, and so a snapshot leaves them alone.
     this.code = exempt(new CodeCache(this));
@@ -130,11 +129,13 @@ export class Processor {
       this.spin.interrupt();
       this.sleep.memoryChanged();
     });
-    this.nvic.onChange(() => {
-      this.exceptions.review();
-      this.spin.interrupt();
-      this.sleep.review();
-    });
+    this.nvic.client = this;
+  }
+
+  interruptsChanged(): void {
+    this.exceptions.review();
+    this.spin.interrupt();
+    this.sleep.review();
   }
 
   reset(): void {
@@ -159,8 +160,8 @@ export class Processor {
 
   /** The instruction that a branch to `target` leads to. The branch may instead end a handler or leave Thumb state. */
   branchTo(target: number): Instruction {
-    if (target >> 28 === -1 && this.s[IPSR] !== 0) this.exceptions.beginReturn(target);
-    else if ((target & 1) === 0) {
+    if (target >> 28 === -1 && this.s[IPSR] !== 0) return this.exceptions.beginReturn(target);
+    if ((target & 1) === 0) {
       this.s[THUMB] = 0;
       this.exceptions.alert();
     }

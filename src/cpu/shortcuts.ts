@@ -281,7 +281,8 @@ export function takeShortcuts(cpu: Processor, start: Instruction): Instruction {
       continue;
     }
     let to = op.target;
-    if (to === undefined || (to.address | 1) !== result) to = code.recentAt(result ^ 1, 0);
+    if (to === undefined) to = op.target = code.recentAt(result ^ 1, 0);
+    else if ((to.address | 1) !== result) to = code.recentAt(result ^ 1, 0);
     if (to === undefined || to.stale === true) {
       s[TARGET] = result;
       branching = true;

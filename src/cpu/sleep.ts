@@ -1,13 +1,23 @@
 import { EVENT, EXCEPTION_WAITS } from './layout.js';
 import type { Processor } from './processor.js';
 
+/** What a core tells of its sleep. */
+export interface PowerControl {
+  sleep(deep: boolean): void;
+  /** Called before the core resumes, so that its clock can be started. */
+  wake(): void;
+}
+
 /** Why the core is not executing, and what starts it again. */
 export class Sleep {
   private waitingFor: 'nothing' | 'interrupt' | 'event' | 'memory' | 'reset' = 'reset';
   /** `Nvic.pendings` when it was last looked at. */
   private pendings = 0;
 
-  constructor(private readonly cpu: Processor) {}
+  constructor(
+    private readonly cpu: Processor,
+    private readonly power: PowerControl,
+  ) {}
 
   get halted(): boolean {
     return this.waitingFor === 'reset';
@@ -47,13 +57,17 @@ export class Sleep {
 
   /** Call it whenever the NVIC changes. */
   review(): void {
-    const { s, nvic, control, exceptions, host } = this.cpu;
+    const { s, nvic, control, exceptions } = this.cpu;
     if (nvic.pendings !== this.pendings && control.pendingSendsEvent) s[EVENT] = 1;
     this.pendings = nvic.pendings;
     if (this.waitingFor === 'event' && (s[EVENT] !== 0 || exceptions.preempting() !== 0)) s[EVENT] = 0;
     else if (this.waitingFor !== 'interrupt' || !this.interruptWaits()) return;
+    this.wake();
+  }
+
+  wake(): void {
     this.waitingFor = 'nothing';
-    host.wake();
+    this.power.wake();
     if (!this.halted) this.start();
   }
 
@@ -65,7 +79,7 @@ export class Sleep {
 
   private fallAsleep(until: 'interrupt' | 'event'): void {
     this.stop(until);
-    this.cpu.host.sleep(this.cpu.control.sleepsDeeply);
+    this.power.sleep(this.cpu.control.sleepsDeeply);
   }
 
   private stop(until: 'interrupt' | 'event' | 'memory' | 'reset'): void {

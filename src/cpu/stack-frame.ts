@@ -1,5 +1,6 @@
 import { invalidReturn, stackOverflow } from './faults.js';
 import { writeNzcvq } from './flags.js';
+import type { Instruction } from './instruction.js';
 import { CONTROL, FLAG_GE, IPSR, LR, OTHER_SP, SP, STACK_LIMIT, THUMB } from './layout.js';
 import type { Processor } from './processor.js';
 import { FPCA, NPRIV, readXpsr, SFPA, SPSEL, setMode } from './special-registers.js';
@@ -44,8 +45,11 @@ export function pushFrame(cpu: Processor): number {
   return extended ? cpu.fpu.push((address + BASIC_SIZE) | 0) : 0;
 }
 
-/** Returns the cycles that the float registers added. If it throws, the frame is still on the stack. */
-export function popFrame(cpu: Processor, link: number): number {
+/**
+ * Returns the cycles that the float registers added. If it throws, the frame is still on the stack. `likely` is a guess
+ * at the instruction that the frame leads to.
+ */
+export function popFrame(cpu: Processor, link: number, likely: Instruction | undefined): number {
   const { s, bus } = cpu;
   const toThread = (link & TO_THREAD) !== 0;
   const address = s[toThread && link & TO_PROCESS_STACK ? OTHER_SP : SP];
@@ -65,6 +69,8 @@ export function popFrame(cpu: Processor, link: number): number {
   if (cpu.model !== 'M3') s[FLAG_GE] = (xpsr >> 16) & 15;
   s[THUMB] = (xpsr >> 24) & 1;
   const it = ((xpsr >> 25) & 3) | ((xpsr >> 8) & 0xfc);
-  cpu.op = cpu.code.at(frame[RETURN_ADDRESS] & ~1, it & 15 ? it : 0);
+  const next = frame[RETURN_ADDRESS] & ~1;
+  const state = it & 15 ? it : 0;
+  cpu.op = likely?.address === next && likely.it === state && !likely.stale ? likely : cpu.code.at(next, state);
   return cycles;
 }

@@ -20,14 +20,11 @@ export class TickCounter {
   /** Ticks for which the core was asleep or halted: before the base of the scale, and since. */
   private idle = 0n;
   private recentlyIdle = 0;
-  /** The first tick that is outside the slice, if the slice still ends at `limit`. */
+  /** The first tick that is outside the slice, if the timeline still has this `limitId`. */
   private end = 0;
-  private limit: Time = -1n;
+  private limitId = -1;
   /** A tick at which the core has something to do for itself, from the base of the scale. */
   private alarm = NO_ALARM;
-  /** `time` is that of tick `timed`. */
-  private timed = -1;
-  private time: Time = 0n;
 
   constructor(
     private readonly timeline: Timeline,
@@ -55,19 +52,15 @@ export class TickCounter {
   }
 
   now(): Time {
-    if (this.timed !== this.elapsed) {
-      this.timed = this.elapsed;
-      this.time = this.scale.timeOf(this.timed);
-    }
-    return this.time;
+    return this.scale.timeOf(this.elapsed);
   }
 
   /** How many more ticks start within the slice, up to a bound. */
   left(): number {
     if (this.elapsed >= LONGEST_RUN || this.scale.needsMove) this.moveTo(this.tick);
-    if (this.limit !== this.timeline.limit) {
-      this.limit = this.timeline.limit;
-      this.end = Math.min(this.scale.countAt(this.limit, 1) + 1, 2 * LONGEST_RUN) | 0;
+    if (this.limitId !== this.timeline.limitId) {
+      this.limitId = this.timeline.limitId;
+      this.end = Math.min(this.scale.countAt(this.timeline.limit, 1) + 1, 2 * LONGEST_RUN) | 0;
     }
     return this.end - this.elapsed;
   }
@@ -104,11 +97,13 @@ export class TickCounter {
   }
 
   limitChanged(): void {
-    if (this.limit !== this.timeline.limit) this.stop();
+    if (this.limitId !== this.timeline.limitId) this.stop();
   }
 
   /** Goes on at the next tick. The ticks of a stall count as cycles, and those of sleep or a reset do not. */
   resume(after: 'idling' | 'stall' = 'idling'): void {
+    // Ids come round again, and a sleep can be long.
+    this.limitId = -1;
     const next = this.scale.countAt(this.timeline.now, 0) + 1;
     if (next <= this.elapsed) return;
     if (next < LONGEST_RUN) {
@@ -140,7 +135,6 @@ export class TickCounter {
 
   private forget(): void {
     this.stop();
-    this.limit = -1n;
-    this.timed = -1;
+    this.limitId = -1;
   }
 }

@@ -1,6 +1,6 @@
 import { EventQueue, type QueuedEvent } from './event-queue.js';
 import { exempt } from './snapshot.js';
-import { earlier, MILLISECOND, NEVER, type Time } from './time.js';
+import { earlier, later, MILLISECOND, NEVER, type Time } from './time.js';
 
 /**
  * - `running`: it may do anything.
@@ -66,6 +66,7 @@ export class Timer implements QueuedEvent {
 const LONGEST_SHARED_SLICE = MILLISECOND;
 /** Lets the caller of `run` have a say now and then. */
 const LONGEST_SLICE = 20n * MILLISECOND;
+const SMALL_INTEGERS = 2 ** 30 - 1;
 
 /**
  * Simulated time: one queue of events, and the runners that execute between them.
@@ -77,6 +78,9 @@ const LONGEST_SLICE = 20n * MILLISECOND;
 export class Timeline {
   /** The end of the current slice. */
   limit: Time = 0n;
+  /** While this is the same, so is `limit`. It is cheaper to keep and to compare. */
+  limitId = 0;
+  private limitIds = 0;
   /** Counts the moments at which spinners were disturbed, for a runner that takes several slices to find it spins. */
   disturbances = 0;
   /** Whether the events of a moment that has only just been reached are being fired. */
@@ -177,7 +181,7 @@ export class Timeline {
   run(until: Time, keepGoing: () => boolean = () => true): void {
     this.paused = false;
     this.inRun = true;
-    this.limit = this.reached;
+    this.setLimit(this.reached);
     try {
       this.fireDueEvents();
       this.disturbSpinners();
@@ -222,18 +226,21 @@ export class Timeline {
     if (caller === undefined || this.runners.length === 1 || this.countRunning() === 0) return;
     const moment = caller.now();
     if (moment <= this.reached) return;
-    const { limit, upsets } = this;
+    const { limit, limitId, upsets } = this;
     this.current = undefined;
     while (this.reached < moment) this.slice(moment);
     this.current = caller;
-    this.limit = upsets === this.upsets ? earlier(limit, this.queue.nextTime) : moment;
+    this.setLimit(upsets === this.upsets ? earlier(limit, this.queue.nextTime) : moment);
+    if (this.limit === limit) this.limitId = limitId;
     caller.limitChanged();
   }
 
   private slice(until: Time): void {
     const running = this.countRunning();
-    this.limit = earlier(until, this.queue.nextTime);
-    if (running > 0) this.limit = earlier(this.limit, this.reached + (running > 1 ? this.lookahead() : LONGEST_SLICE));
+    const limit = earlier(until, this.queue.nextTime);
+    this.setLimit(
+      running === 0 ? limit : earlier(limit, this.reached + (running > 1 ? this.lookahead() : LONGEST_SLICE)),
+    );
     // Spinners go last because they skip to the limit, which the others may bring forward.
     if (running > 0) this.runAll('running');
     this.runAll('spinning');
@@ -273,8 +280,13 @@ export class Timeline {
 
   private shorten(limit: Time): void {
     if (this.current === undefined || limit >= this.limit) return;
-    this.limit = limit < this.reached ? this.reached : limit;
+    this.setLimit(later(limit, this.reached));
     this.current.limitChanged();
+  }
+
+  private setLimit(limit: Time): void {
+    this.limit = limit;
+    this.limitId = this.limitIds = (this.limitIds + 1) & SMALL_INTEGERS;
   }
 
   private countRunning(): number {

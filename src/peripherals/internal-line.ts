@@ -1,3 +1,5 @@
+const NONE: readonly never[] = [];
+
 /**
  * A wire inside a chip, by which peripherals reach one another without knowing one another. Its name says what it is:
  * `dma:USART0_RXDATAV` is a DMA request, `prs:USART0_TXC` a PRS producer, and `prs:CH3` a PRS channel.
@@ -6,8 +8,8 @@
  */
 export class InternalLine {
   level = false;
-  private readonly listeners: ((level: boolean) => void)[] = [];
-  private taps: readonly LineTap[] = [];
+  private listeners: readonly ((level: boolean) => void)[] = NONE;
+  private taps: readonly LineTap[] = NONE;
   private producer: (() => void) | undefined;
 
   /** Whether a `LineTap` is on it. A producer need not schedule the edges of a line that nothing has selected. */
@@ -29,7 +31,7 @@ export class InternalLine {
 
   /** Calls `listener` at each edge. */
   watch(listener: (level: boolean) => void): void {
-    this.listeners.push(listener);
+    this.listeners = [...this.listeners, listener];
   }
 
   set(level: boolean): void {

@@ -60,7 +60,7 @@ export abstract class Peripheral implements Device {
 
   write(offset: number, value: number, mask: number): void {
     this.synchronise();
-    this.chip.polling.change();
+    this.file.polling.change();
     const register = this.registerAt(offset);
     if (!this.clocked) this.reportClockOff(offset, 'written');
     else if (!register) this.undeclared.write(offset, value, mask);

@@ -19,7 +19,7 @@ async function run(path, engine, observe = () => {}) {
   const chip = sim.addChip('EFM32GG11', { firmware: await readFirmware(`${ROOT}${path}.elf`) });
   const { core } = chip.hardware.processor;
   const executed = new Set();
-  if (engine === 'interpreter') core.cpu.probes.coverage.add(executed);
+  if (engine === 'interpreter') core.cpu.probes.recordCoverage(executed);
   observe(chip, core);
   await sim.run('60ms');
   return { executed, result: [outcome({ sim, chip }), core.registers, sim.diagnostics] };
@@ -40,7 +40,7 @@ describe.each(IMAGES)('%s runs the same', (path) => {
 
     const compiled = new Set();
     const traced = await run(path, 'jit', (chip, core) => {
-      core.cpu.probes.coverage.add(compiled);
+      core.cpu.probes.recordCoverage(compiled);
       traceRegisters(chip, [...chip.hardware.peripherals.keys()], () => {});
     });
     expect([traced.result, compiled]).toEqual([plain.result, executed]);

@@ -54,6 +54,7 @@ export class BareCore {
     this.core = new Core({
       ...options,
       ...{ timeline, clock, memory, polling, nvic },
+      power: { sleep() {}, wake() {} },
       host: {
         output: (bytes) => {
           this.output += Buffer.from(bytes).toString('latin1');
@@ -67,8 +68,6 @@ export class BareCore {
           this.status = status;
         },
         resetRequested: () => reset.soon(),
-        sleep() {},
-        wake() {},
         fault: (fault) => this.faults.push(fault),
         lockup: (fault) => {
           this.lockup = fault;

@@ -84,18 +84,15 @@ export const programsWithLines = (chips: readonly Chip[]): CompiledProgram[] =>
 /** Notes, from now on, which source lines these chips execute. Those with no line tables are left out. */
 export function recordCoverage(chips: readonly Chip[]): Coverage {
   if (!Array.isArray(chips)) throw new InputError('coverage needs a list of chips, such as sim.chips');
-  const recorded = programsWithLines(chips).map(({ core: { cpu }, images }) => ({
-    cpu,
-    images,
-    executed: new Set<number>(),
-  }));
-  if (recorded.length === 0) throw new InputError(NEEDS_LINES);
-  for (const { cpu, executed } of recorded) {
-    cpu.probes.coverage.add(executed);
+  const recorded = programsWithLines(chips).map(({ core: { cpu }, images }) => {
+    const executed = new Set<number>();
+    const stop = cpu.probes.recordCoverage(executed);
     // What has run before must be seen again, even a loop that is being skipped.
     cpu.code.dropAll();
     cpu.spin.interrupt();
-  }
+    return { images, executed, stop };
+  });
+  if (recorded.length === 0) throw new InputError(NEEDS_LINES);
   return {
     lcov() {
       const files = new Map<string, SourceFile>();
@@ -104,7 +101,7 @@ export function recordCoverage(chips: readonly Chip[]): Coverage {
       return sorted.map(([path, file]) => formatRecord(path, file)).join('');
     },
     stop() {
-      for (const { cpu, executed } of recorded) cpu.probes.coverage.delete(executed);
+      for (const { stop } of recorded) stop();
     },
   };
 }

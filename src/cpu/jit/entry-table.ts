@@ -8,7 +8,6 @@ const LABEL_BITS = 10;
 const LABEL_MASK = (1 << LABEL_BITS) - 1;
 
 export const makeEntry = (index: number, label: number) => (index << LABEL_BITS) | label;
-export const indexOf = (entry: number) => entry >> LABEL_BITS;
 export const labelOf = (entry: number) => entry & LABEL_MASK;
 
 const slotOf = (target: number) => ((target >> 1) & (ENTRY_SLOTS - 1)) << 3;

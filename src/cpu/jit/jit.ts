@@ -5,7 +5,7 @@ import type { Processor } from '../processor.js';
 import { FP_CLOSED } from '../system/fpu.js';
 import { STOP_CALLED, STOP_INTERPRETED, STOP_MISS, STOP_NONE } from './builder.js';
 import { unpackAccess } from './emit-instruction.js';
-import { EntryTable, indexOf, labelOf, makeEntry } from './entry-table.js';
+import { EntryTable, labelOf, makeEntry } from './entry-table.js';
 import { Region } from './region.js';
 import { Translator } from './translator.js';
 import { type Imports, instantiate, type WasmFunction } from './wasm.js';
@@ -18,7 +18,6 @@ const MISSES_TO_RETRANSLATE = 16;
 const MOST_TRANSLATIONS = 2048;
 
 interface Translation {
-  readonly run: WasmFunction;
   readonly root: Instruction;
   /** The instructions whose `entry` leads here. */
   readonly entries: readonly Instruction[];
@@ -28,6 +27,13 @@ interface Translation {
 
 /** Translates hot code to WebAssembly, and moves execution between translations and the interpreter. */
 export class Jit {
+  /** The innermost that is in `run`. With it, all cores can share these two imports. */
+  private static inner: Jit | undefined;
+  private static readonly host: WasmFunction = (budget, address, place) =>
+    (Jit.inner as Jit).interpretOne(budget, address, place);
+  private static readonly device: WasmFunction = (budget, address, access) =>
+    (Jit.inner as Jit).accessDevice(budget, address, access);
+
   /** Indexed like the function table. Index 0 is not used, so that no entry is 0. */
   private translations: (Translation | undefined)[] = [undefined];
   private imports: Imports | undefined = undefined;
@@ -42,6 +48,21 @@ export class Jit {
 
   /** Executes while the budget lasts. */
   run(): void {
+    const outer = Jit.inner;
+    Jit.inner = this;
+    try {
+      this.dispatch();
+    } finally {
+      Jit.inner = outer;
+    }
+  }
+
+  /** Call it when instructions have been overwritten. */
+  dropStale(): void {
+    this.drop(({ root }) => root.stale);
+  }
+
+  private dispatch(): void {
     const { cpu } = this;
     const { ticks } = cpu;
     // Either change also ends the budget.
@@ -54,18 +75,13 @@ export class Jit {
     }
   }
 
-  /** Call it when instructions have been overwritten. */
-  dropStale(): void {
-    this.drop(({ root }) => root.stale);
-  }
-
   /** Returns false if the interpreter has to execute the next instruction. */
   private enter(op: Instruction): boolean {
     const { cpu } = this;
     const { s, ticks } = cpu;
 
     s[STOP] = STOP_NONE;
-    const { run } = this.translations[indexOf(op.entry)] as Translation;
+    const run = op.translation as WasmFunction;
     const budget = run(ticks.budget, labelOf(op.entry), DEEPEST_CALL);
     const stop = s[STOP];
     if (stop === STOP_INTERPRETED) return true;
@@ -142,7 +158,9 @@ export class Jit {
     const window = memory.windowAt(root.address >>> 0, 4);
     // The MPU's verdicts are kept only for the first flash and RAM.
     const checkable = !this.restricted || window === memory.flash || window === memory.ram;
-    if (window === undefined || root.it !== 0 || !checkable) {
+    // Such a translation would leave at its first instruction.
+    const sleeps = root.kind === 'waitForInterrupt';
+    if (window === undefined || root.it !== 0 || !checkable || sleeps) {
       root.heat = -UNLIMITED;
       return;
     }
@@ -153,8 +171,8 @@ export class Jit {
     this.imports ??= {
       memory: memory.linear,
       table: new WebAssembly.Table({ element: 'anyfunc', initial: 32 }),
-      host: (budget, address, place) => this.interpretOne(budget, address, place),
-      device: (budget, address, access) => this.accessDevice(budget, address, access),
+      host: Jit.host,
+      device: Jit.device,
     };
     const { table } = this.imports;
     if (index === table.length) table.grow(index);
@@ -165,6 +183,7 @@ export class Jit {
       const [op] = block.ops;
       if (!block.isEntry || block.region !== region || op.entry !== 0 || op.it !== 0) continue;
       op.entry = makeEntry(index, block.label);
+      op.translation = run;
       op.entryCycles = cycles;
       entries.push(op);
     }
@@ -174,7 +193,7 @@ export class Jit {
     }
     const profile = new Map<Instruction, number>();
     for (const op of [...region.ops, ...region.inlined]) profile.set(op, op.seen);
-    this.translations.push({ run, root, entries, profile });
+    this.translations.push({ root, entries, profile });
   }
 
   private drop(unwanted: (translation: Translation) => boolean): void {
@@ -183,6 +202,7 @@ export class Jit {
       this.translations[index] = undefined;
       for (const op of translation.entries) {
         op.entry = 0;
+        op.translation = undefined;
         // The interpreter gets a little time to see more of what the code does.
         op.heat = Math.min(op.heat, this.cpu.hotAt >> 1);
         this.entryTable.remove(op.address);

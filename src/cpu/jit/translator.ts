@@ -143,7 +143,7 @@ export class Translator {
     if (window) checkExecution(b, window);
     const { last } = each;
     for (const op of each.ops) {
-      if (this.cpu.probes.coverage.size > 0) this.leaveIfUncovered(b, op);
+      if (this.cpu.probes.covering) this.leaveIfUncovered(b, op);
       if (!op.branches) emitInstruction(b, op);
     }
     if (last.branches) {

@@ -60,7 +60,7 @@ export class ScriptProgram implements Processor, Runner, Runtime {
       this.sysTick.at(this.sysTick.tick + this.sysTickCycles);
       nvic.setPending(SYS_TICK - FIRST_INTERRUPT, true);
     });
-    nvic.onChange(() => this.noticeInterrupt());
+    nvic.client = { interruptsChanged: () => this.noticeInterrupt() };
     // A condition may read any pin, so an edge from another chip can end a wait at once.
     const latency = () => (this.waits.haveConditions ? coreClock.rate.timeFor(1n) : NEVER);
     const pinReader = { output: undefined, ignoresEdges: true, padChanged: () => {}, latency };
@@ -184,7 +184,7 @@ export class ScriptProgram implements Processor, Runner, Runtime {
     const woken = this.until(() => !this.asleep);
     if (this.hardware.nvic.preempting() === 0) {
       this.asleep = true;
-      this.hardware.sleep(deep);
+      this.hardware.power.sleep(deep);
     }
     return woken.then(() => {});
   }
@@ -236,7 +236,7 @@ export class ScriptProgram implements Processor, Runner, Runtime {
   private wake(): void {
     if (!this.asleep) return;
     this.asleep = false;
-    this.hardware.wake();
+    this.hardware.power.wake();
   }
 
   private noticeInterrupt(): void {

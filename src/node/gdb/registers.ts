@@ -27,8 +27,7 @@ function word(
 function jump(cpu: Processor, address: number, it: number): void {
   if (address !== cpu.op.address && cpu.activity === 'asleep' && !cpu.sleep.halted) {
     // Otherwise a function that the debugger calls would wait for an interrupt.
-    cpu.host.wake();
-    cpu.sleep.start();
+    cpu.sleep.wake();
   }
   cpu.op = cpu.code.at(address, it);
   cpu.s[PC] = address + 4;

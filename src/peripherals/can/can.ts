@@ -1,19 +1,19 @@
 import type { CanFrame } from '../../can/frame.js';
 import { CAN_CLOCK_DIVISOR } from '../../can/timing.js';
-import type { RegisterHooks } from '../../kernel/register-file.js';
+import { type HookList, type HookTable, listHooks, type RegisterHooks } from '../../kernel/register-file.js';
 import { field, place, withField } from '../../kernel/registers.js';
 import { MILLISECOND, type Time } from '../../kernel/time.js';
 import { type BitShape, bitShape } from '../../wires/can/bit-clock.js';
 import { CanNode } from '../../wires/can/node.js';
 import type { CanErrorKind } from '../../wires/can/protocol.js';
-import type { Outgoing, Station } from '../../wires/can/station.js';
+import { type Outgoing, outgoing, type Station } from '../../wires/can/station.js';
 import { type CanPads, Transceiver } from '../../wires/can/transceiver.js';
 import type { Level } from '../../wires/net.js';
 import type { ChipContext, Instance, Place, ResetCause } from '../context.js';
 import { Model } from '../peripheral.js';
 import { bitrateMismatch, busOff, messageLost, noAcknowledge, notRouted } from './advice.js';
 import { lowestBit, MessageHandler } from './message-handler.js';
-import { MessageInterface } from './message-interface.js';
+import { INTERFACE_HOOKS, type InterfaceOwner, MessageInterface } from './message-interface.js';
 import { frameOf } from './message-object.js';
 import { canRegisters } from './registers.js';
 
@@ -23,75 +23,78 @@ const TX_PIN = canRegisters.specs.TEST.fields.TX[2];
 
 const ERROR_CODES = { stuff: LEC.STUFF, form: LEC.FORM, ack: LEC.ACK, bit1: LEC.BIT1, bit0: LEC.BIT0, crc: LEC.CRC };
 const ERROR_STATE = STATUS.EPASS | STATUS.EWARN | STATUS.BOFF;
+const UNLOCKED = CTRL.CCE | CTRL.INIT;
 /** Bosch gives 3 to 6 of the controller's cycles; the longer times are for collisions with the message handler. */
 const TRANSFER_CYCLES = BigInt(3 * CAN_CLOCK_DIVISOR);
 /** Firmware routes its pins within microseconds of starting the controller; after this long it has forgotten to. */
 const TIME_TO_ROUTE = 2n * MILLISECOND;
 
 /** The CAN controller, a Bosch C_CAN. The protocol itself is in its `node`. */
-export class Can extends Model<typeof canRegisters.specs> implements Station {
+export class Can extends Model<typeof canRegisters.specs> implements Station, InterfaceOwner {
   static readonly dormant = true;
   static readonly wire = 'can';
-  readonly recoversItself = false;
+  private static hooks: HookList<Can> | undefined;
   readonly node: CanNode = new CanNode(this.timeline, `${this.chip.name}.${this.name}`, this);
+  private readonly handler = new MessageHandler(this.timeline);
+  readonly interfaces = [new MessageInterface(this.handler), new MessageInterface(this.handler)];
+  /** Whether either interface may be busy. */
+  private inTransfer = false;
+  private transferTime: Time = 0n;
+  basicFrame: Outgoing | undefined;
+  private readonly line = this.interrupt();
+  readonly recoversItself = false;
   private readonly tx = this.signal('TX', { onPath: () => this.tellNode() });
   private readonly rx = this.signal('RX', { onPath: () => this.tellNode() });
-  private readonly line = this.interrupt();
   private readonly clock = this.chip.clocks.clock(this.name);
-  private readonly handler = new MessageHandler(this.timeline);
-  private readonly interfaces = [0, 1].map((index) => new MessageInterface(this.regs, index, this.handler));
-  private transferTime: Time = 0n;
-  /** The frame that waits in interface 0, in basic mode. */
-  private basicFrame: Outgoing | undefined;
   private lastError: CanErrorKind | undefined;
   private startedAt: Time = 0n;
   private startPlace: Place;
 
   constructor(chip: ChipContext, instance: Instance) {
     super(chip, instance, canRegisters);
-    const { regs, handler } = this;
-    const unlocked = () => (regs.CTRL & (CTRL.CCE | CTRL.INIT)) === (CTRL.CCE | CTRL.INIT);
-    const messageFlags = (flags: number) => {
-      handler.pending = flags;
-      this.updateInterrupt();
-    };
-    const update = { write: () => this.updateInterrupt() };
-    this.hook({
-      CTRL: { write: (value, _, previous) => this.control(value, previous) },
-      STATUS: {
-        beforeWrite: (value) => (value & ~ERROR_STATE) | (regs.STATUS & ERROR_STATE),
-        afterRead: () => regs.IF1IF !== 0 && this.setStatusFlag(0),
-      },
-      BITTIMING: { beforeWrite: (value) => (unlocked() ? value : regs.BITTIMING) },
-      BRPE: { beforeWrite: (value) => (unlocked() ? value : regs.BRPE) },
-      INTID: { read: () => (regs.IF1IF ? INTID.INTSTAT : lowestBit(handler.pending) + 1) },
-      TEST: {
-        read: () => withField(regs.TEST, TEST.RX, this.pinLevel()),
-        beforeWrite: (value) => (regs.CTRL & CTRL.TEST ? value & ~TEST.RX : regs.TEST),
-        write: () => this.configure(),
-      },
-      TRANSREQ: { read: () => handler.requested },
-      MESSAGEDATA: { read: () => handler.fresh },
-      MESSAGESTATE: { read: () => handler.valid },
-      IF0IF: { read: () => handler.pending },
-      IF0IFS: { write: (flags) => messageFlags(handler.pending | flags) },
-      IF0IFC: { write: (flags) => messageFlags(handler.pending & ~flags) },
-      IF0IEN: update,
-      IF1IFS: { write: (flag) => this.setStatusFlag(regs.IF1IF | flag) },
-      IF1IFC: { write: (flag) => this.setStatusFlag(regs.IF1IF & ~flag) },
-      IF1IEN: update,
-      ROUTE: { write: () => this.configure() },
-      'MIR.MASK': this.bufferHooks('MIR.MASK'),
-      'MIR.ARB': this.bufferHooks('MIR.ARB'),
-      'MIR.CTRL': this.bufferHooks('MIR.CTRL'),
-      'MIR.DATAL': this.bufferHooks('MIR.DATAL'),
-      'MIR.DATAH': this.bufferHooks('MIR.DATAH'),
-      'MIR.CMDREQ': {
-        read: (index) => (regs['MIR.CMDREQ'][index] & CMDREQ.MSGNUM) | (this.isBusy(index) ? CMDREQ.BUSY : 0),
-        write: (value, index) => this.command(value, index),
-      },
-    });
+    Can.hooks ??= listHooks(canRegisters, Can.hookTable());
+    this.file.share(Can.hooks, this);
     this.clock.onChange(() => this.configure());
+  }
+
+  private static hookTable(): HookTable<typeof canRegisters.specs, Can> {
+    const update: RegisterHooks<Can> = { write: (_value, _index, _previous, can) => can.updateInterrupt() };
+    const configure: RegisterHooks<Can> = { write: (_value, _index, _previous, can) => can.configure() };
+    const timing = (name: 'BITTIMING' | 'BRPE'): RegisterHooks<Can> => ({
+      beforeWrite: (value, _, { regs }) => ((regs.CTRL & UNLOCKED) === UNLOCKED ? value : regs[name]),
+    });
+    return {
+      CTRL: { write: (value, _, previous, can) => can.control(value, previous) },
+      STATUS: {
+        beforeWrite: (value, _, { regs }) => (value & ~ERROR_STATE) | (regs.STATUS & ERROR_STATE),
+        afterRead: (_, can) => can.regs.IF1IF !== 0 && can.setStatusFlag(0),
+      },
+      BITTIMING: timing('BITTIMING'),
+      BRPE: timing('BRPE'),
+      INTID: { read: (_, { regs, handler }) => (regs.IF1IF ? INTID.INTSTAT : lowestBit(handler.pending) + 1) },
+      TEST: {
+        read: (_, can) => withField(can.regs.TEST, TEST.RX, can.pinLevel()),
+        beforeWrite: (value, _, { regs }) => (regs.CTRL & CTRL.TEST ? value & ~TEST.RX : regs.TEST),
+        ...configure,
+      },
+      TRANSREQ: { read: (_, can) => can.handler.requested },
+      MESSAGEDATA: { read: (_, can) => can.handler.fresh },
+      MESSAGESTATE: { read: (_, can) => can.handler.valid },
+      IF0IF: { read: (_, can) => can.handler.pending },
+      IF0IFS: { write: (flags, _index, _previous, can) => can.setMessageFlags(can.handler.pending | flags) },
+      IF0IFC: { write: (flags, _index, _previous, can) => can.setMessageFlags(can.handler.pending & ~flags) },
+      IF0IEN: update,
+      IF1IFS: { write: (flag, _index, _previous, can) => can.setStatusFlag(can.regs.IF1IF | flag) },
+      IF1IFC: { write: (flag, _index, _previous, can) => can.setStatusFlag(can.regs.IF1IF & ~flag) },
+      IF1IEN: update,
+      ROUTE: configure,
+      ...INTERFACE_HOOKS,
+      'MIR.CMDREQ': {
+        read: (index, can) => can.interfaces[index].number | (can.isBusy(index) ? CMDREQ.BUSY : 0),
+        keep: (value, index, can) => (can.interfaces[index].number = value & CMDREQ.MSGNUM),
+        write: (value, index, _, can) => can.command(value, index),
+      },
+    };
   }
 
   override reset(cause: ResetCause): void {
@@ -264,23 +267,20 @@ export class Can extends Model<typeof canRegisters.specs> implements Station {
     return medium.levelAt(now);
   }
 
-  /** In basic mode interface 0 is the transmit buffer, and is locked while it is in use. */
-  private bufferHooks(name: `MIR.${'MASK' | 'ARB' | 'CTRL' | 'DATAL' | 'DATAH'}`): RegisterHooks {
-    return { beforeWrite: (value, index) => (index === 0 && this.basicFrame ? this.regs[name][0] : value) };
-  }
-
   private command(value: number, index: number): void {
     const { now } = this.timeline;
     const registers = this.interfaces[index];
     if (!(this.mode & TEST.BASIC)) {
       // There is one message RAM, so a transfer waits for that of the other interface.
-      registers.start((this.interfaces[1 - index].busyUntil ?? now) + this.transferTime);
+      const otherEnds = this.inTransfer ? this.interfaces[1 - index].busyUntil : undefined;
+      registers.start((otherEnds ?? now) + this.transferTime);
+      this.inTransfer = true;
       this.updateInterrupt();
     } else if (index === 1) {
       if (value & CMDREQ.BUSY) this.reportUnmodelled(`reading the shift register of ${this.name} in basic mode`);
     } else if (value & CMDREQ.BUSY) {
       registers.finish();
-      this.basicFrame ??= { frame: frameOf(registers.contents), since: now };
+      this.basicFrame ??= outgoing(frameOf(registers), now);
     } else this.basicFrame = undefined;
     this.node.request();
   }
@@ -290,10 +290,15 @@ export class Can extends Model<typeof canRegisters.specs> implements Station {
   }
 
   private finishTransfers(): void {
+    if (!this.inTransfer) return;
+    this.inTransfer = false;
     for (const registers of this.interfaces) {
       if (registers.busyUntil === undefined) continue;
       if (this.timeline.now >= registers.busyUntil) registers.finish();
-      else this.chip.polling.changesAt(registers.busyUntil);
+      else {
+        this.inTransfer = true;
+        this.file.polling.changesAt(registers.busyUntil);
+      }
     }
   }
 
@@ -301,6 +306,11 @@ export class Can extends Model<typeof canRegisters.specs> implements Station {
     const { regs } = this;
     regs.STATUS = (regs.STATUS & ~STATUS.LEC) | code | flags;
     if (regs.CTRL & CTRL.SIE) regs.IF1IF = 1;
+    this.updateInterrupt();
+  }
+
+  private setMessageFlags(flags: number): void {
+    this.handler.pending = flags;
     this.updateInterrupt();
   }
 

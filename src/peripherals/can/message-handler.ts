@@ -1,7 +1,7 @@
 import type { CanFrame } from '../../can/frame.js';
 import type { Time } from '../../kernel/time.js';
 import type { Timeline } from '../../kernel/timeline.js';
-import type { Outgoing } from '../../wires/can/station.js';
+import { type Outgoing, outgoing } from '../../wires/can/station.js';
 import { arbitrationOf, blankMessage, frameOf, type Message, STANDARD_SHIFT, store } from './message-object.js';
 import { canRegisters } from './registers.js';
 
@@ -29,11 +29,11 @@ export class MessageHandler {
   fresh = 0;
   pending = 0;
   private readonly objects = Array.from({ length: MESSAGE_OBJECTS }, blankMessage);
-  /** Each object as a frame, kept for as long as it loses arbitration. */
-  private readonly outgoing = new Array<Outgoing | undefined>(MESSAGE_OBJECTS).fill(undefined);
-  private readonly requestedAt = new Array<Time>(MESSAGE_OBJECTS).fill(0n);
   /** The object last given to the bus. */
   private sending = 0;
+  /** That object as a frame, kept for as long as it loses arbitration. */
+  private outgoing: Outgoing | undefined = undefined;
+  private readonly requestedAt = new Array<Time>(MESSAGE_OBJECTS).fill(0n);
 
   constructor(private readonly timeline: Timeline) {}
 
@@ -44,7 +44,7 @@ export class MessageHandler {
   reset(): void {
     this.valid = this.requested = this.fresh = this.pending = 0;
     for (const object of this.objects) Object.assign(object, blankMessage());
-    this.outgoing.fill(undefined);
+    this.outgoing = undefined;
   }
 
   /** Copies an object to `into`, and then clears the flags that `command` names. */
@@ -84,17 +84,18 @@ export class MessageHandler {
     if (command & CMDMASK.DATAB) object.high = from.high;
     if (command & CMDMASK.TXRQSTNEWDAT) this.requested |= bit;
     if (this.requested & bit && (!waiting || command & CMDMASK.DATAA)) this.requestedAt[index] = this.timeline.now;
-    this.outgoing[index] = undefined;
+    this.changed(index);
   }
 
   /** The lowest object goes first, whatever its identifier. With no retransmission the request ends here. */
   take(retransmit: boolean): Outgoing {
     const index = lowestBit(this.valid & this.requested);
+    if (index !== this.sending) this.outgoing = undefined;
     this.sending = index;
     if (retransmit) this.fresh &= ~(1 << index);
     else this.requested &= ~(1 << index);
-    this.outgoing[index] ??= { frame: frameOf(this.objects[index]), since: this.requestedAt[index] };
-    return this.outgoing[index];
+    this.outgoing ??= outgoing(frameOf(this.objects[index]), this.requestedAt[index]);
+    return this.outgoing;
   }
 
   /** An object that was given new data on the way keeps its request. */
@@ -115,7 +116,7 @@ export class MessageHandler {
       if (!accepts(object, arbitration)) continue;
       if (frame.remote && object.arbitration & ARB.DIR && object.control & CTRL.RMTEN) {
         if (!(this.requested & bit)) this.requestedAt[index] = this.timeline.now;
-        this.outgoing[index] = undefined;
+        this.changed(index);
         this.requested |= bit;
         return -1;
       }
@@ -124,7 +125,7 @@ export class MessageHandler {
       // A full object of a FIFO is locked; only the last is overwritten.
       if (unread && !(object.control & CTRL.EOB)) continue;
       store(object, frame);
-      this.outgoing[index] = undefined;
+      this.changed(index);
       this.fresh |= bit;
       this.requested &= ~bit;
       if (object.control & CTRL.RXIE) this.pending |= bit;
@@ -132,6 +133,10 @@ export class MessageHandler {
       return unread ? index : -1;
     }
     return -1;
+  }
+
+  private changed(index: number): void {
+    if (index === this.sending) this.outgoing = undefined;
   }
 }
 

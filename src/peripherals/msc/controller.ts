@@ -24,7 +24,6 @@ export abstract class MemorySystemController<S extends RegisterSpecs> extends Mo
   protected readonly values: Record<string, number>;
   protected readonly programmer: Programmer;
   private registersLocked = false;
-  private watchesInterrupts = false;
   private readonly waitStateCheck: WaitStateCheck;
   private readonly lowVoltage = this.chip.line('low-voltage');
   private readonly irq = this.interrupt();
@@ -119,9 +118,8 @@ export abstract class MemorySystemController<S extends RegisterSpecs> extends Mo
   private controlChanged(): void {
     this.chip.flash.readWhileWrite = this.isSet('WRITECTRL', 'RWWEN');
     // Few programs ask for this, and the others should not pay for it at every interrupt.
-    if (this.isSet('WRITECTRL', 'IRQERASEABORT') && !this.watchesInterrupts) {
-      this.watchesInterrupts = true;
-      this.chip.nvic.onChange(() => this.abortForInterrupt());
+    if (this.isSet('WRITECTRL', 'IRQERASEABORT')) {
+      this.chip.nvic.observer ??= { interruptsChanged: () => this.abortForInterrupt() };
     }
     this.statusChanged();
   }

@@ -15,9 +15,12 @@ export interface ArbitrationLoss {
 
 /** Worked out when a frame ends, from the attempts that began with it, so that arbitration itself costs no more. */
 export function arbitrationLosses(winner: CanNode, won: CanFrame, time: number): ArbitrationLoss[] {
-  return winner.medium.nodes.flatMap(({ name, attempt, frameStart, settings: { shape, hears, drives, loopback } }) => {
+  const { passage, nodes } = winner.medium;
+  return (passage?.nodes ?? nodes).flatMap(({ name, attempt, frameStart, settings }) => {
+    const { shape, hears, drives, loopback } = settings;
     if (!attempt || !shape || !hears || !drives || loopback) return [];
-    if (frameStart + shape.length <= winner.frameStart || priority(attempt.frame) <= priority(won)) return [];
+    if (!passage && frameStart + shape.length <= winner.frameStart) return [];
+    if (attempt.priority <= priority(won)) return [];
     const bits = encodeFrame(won);
     const bit = encodeFrame(attempt.frame).findIndex((level, position) => level !== bits[position]);
     return { time, node: name, frame: { ...attempt.frame, data: attempt.frame.data.slice() }, bit };

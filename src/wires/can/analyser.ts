@@ -4,7 +4,7 @@ import type { Time } from '../../kernel/time.js';
 import type { Timeline } from '../../kernel/timeline.js';
 import { type BitShape, bitShape } from './bit-clock.js';
 import { CanNode } from './node.js';
-import { type Outgoing, STOPPED, type Station } from './station.js';
+import { type Outgoing, outgoing, STOPPED, type Station } from './station.js';
 
 /** A bit of 20 quanta, sampled at 80%, with the widest jump. */
 const [BEFORE, AFTER, JUMP] = [16, 4, 4];
@@ -38,7 +38,7 @@ export class Analyser implements Station {
 
   send(frame: CanFrame): void {
     this.timeline.catchUp();
-    this.queue.push({ frame, since: this.timeline.now });
+    this.queue.push(outgoing(frame, this.timeline.now));
     this.node.request();
   }
 

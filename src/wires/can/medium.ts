@@ -251,7 +251,7 @@ export class Medium implements Coupling {
   private startTogether(now: Time): void {
     const { running, sharedBit } = this;
     for (const node of running) {
-      node.frameStarts(true);
+      node.contend(true);
       node.deadline = NEVER;
     }
     if (sharedBit !== undefined && !this.needsBits) {
@@ -260,6 +260,7 @@ export class Medium implements Coupling {
       if (this.passage) return;
     }
     for (const node of running) {
+      node.frameStart = now;
       if (!node.attempt || !node.settings.shape) continue;
       node.protocol.begin(node.attempt.frame);
       node.clock.restart(now, node.settings.shape, 1, true);

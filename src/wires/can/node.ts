@@ -17,32 +17,33 @@ interface Change {
   readonly due: Time;
 }
 
+const NO_CHANGES: readonly Change[] = [];
 const IDLE_BITS = 11n;
 const IDLES_TO_RECOVER = 128;
 
 /** One node of a CAN bus: its protocol engine, bit timing and error counters. Its medium says when to act. */
 export class CanNode implements ProtocolHost {
+  /** The bus, or a wire of its own while it is on none. */
+  medium: Medium;
+  /** The settings that are in effect on the wire. */
+  settings = STOPPED;
+  private changes: readonly Change[] = NO_CHANGES;
+  /** How many of `changes` stop it. Its station sees it as stopped at once. */
+  private stops = 0;
+  /** When it next has something to do: end a bit, finish integrating, or start a frame. */
+  deadline: Time = NEVER;
+  attempt: Outgoing | undefined;
   readonly counters = new Confinement();
   readonly protocol: Protocol = new Protocol(this);
   readonly clock = new BitClock();
-  /** The settings that are in effect on the wire. */
-  settings = STOPPED;
   transceiver: Transceiver | undefined;
   /** What it hears. */
   input: Level = 1;
-  /** When it next has something to do: end a bit, finish integrating, or start a frame. */
-  deadline: Time = NEVER;
-  /** Its attempt to send, and when that began. */
-  attempt: Outgoing | undefined;
+  /** When its attempt began. Of the nodes in a `Passage`, only the sender knows. */
   frameStart: Time = 0n;
   /** The fault that strikes the bit that it is sending. */
   corruption: Corruption | undefined;
-  /** The bus, or a wire of its own while it is on none. */
-  medium: Medium;
   readonly alone: Medium;
-  private readonly changes: Change[] = [];
-  /** How many of `changes` stop it. Its station sees it as stopped at once. */
-  private stops = 0;
   private idlesToGo = 0;
   private quietSince: Time = 0n;
 
@@ -103,14 +104,15 @@ export class CanNode implements ProtocolHost {
     if (sameSettings(settings, last?.settings ?? this.settings)) return;
     const made = this.timeline.now;
     const due = later(made + this.medium.grace, last?.due ?? 0n);
-    this.changes.push({ settings, made, due });
+    this.changes = [...this.changes, { settings, made, due }];
     if (!settings.shape) this.stops++;
     this.medium.expectChange(due);
   }
 
   applyChanges(now: Time): void {
     while (this.nextChange <= now) {
-      const [{ settings, made }] = this.changes.splice(0, 1);
+      const [{ settings, made }, ...rest] = this.changes;
+      this.changes = rest.length > 0 ? rest : NO_CHANGES;
       if (!settings.shape) this.stops--;
       this.apply(settings, made, now);
     }
@@ -180,9 +182,14 @@ export class CanNode implements ProtocolHost {
   }
 
   frameStarts(mayContend: boolean): CanFrame | undefined {
-    this.attempt = mayContend && this.wantsToSend ? this.station.take() : undefined;
+    this.contend(mayContend);
     this.frameStart = this.timeline.now;
     return this.attempt?.frame;
+  }
+
+  /** Makes its attempt at the frame that starts now, if it has one and may. */
+  contend(allowed: boolean): void {
+    this.attempt = allowed && this.wantsToSend ? this.station.take() : undefined;
   }
 
   sent(): void {

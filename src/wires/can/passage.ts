@@ -1,4 +1,4 @@
-import { ACK_SLOT, encodeFrame, INTERMISSION_BITS, priority, TRAILER_BITS, wireLength } from '../../can/bits.js';
+import { ACK_SLOT, encodeFrame, INTERMISSION_BITS, TRAILER_BITS, wireLength } from '../../can/bits.js';
 import type { CanFrame } from '../../can/frame.js';
 import type { Time } from '../../kernel/time.js';
 import type { Level } from '../net.js';
@@ -17,7 +17,7 @@ export class Passage {
   private bits: Uint8Array | undefined;
 
   private constructor(
-    private readonly nodes: readonly CanNode[],
+    readonly nodes: readonly CanNode[],
     private readonly sender: CanNode,
     private readonly frame: CanFrame,
     readonly start: Time,
@@ -40,7 +40,7 @@ export class Passage {
     for (const node of nodes) {
       if (node.settings.silent === 'never') acknowledgers++;
       if (!node.attempt) continue;
-      const rank = priority(node.attempt.frame);
+      const rank = node.attempt.priority;
       if (rank > lowest) continue;
       tied = rank === lowest;
       lowest = rank;
@@ -48,6 +48,7 @@ export class Passage {
     }
     if (!winner?.attempt || tied || winner.passive) return undefined;
     if (acknowledgers === (winner.settings.silent === 'never' ? 1 : 0)) return undefined;
+    winner.frameStart = now;
     return new Passage(nodes, winner, winner.attempt.frame, now, bitTime);
   }
 
@@ -86,6 +87,7 @@ export class Passage {
     const [previous, level] = [this.level(position - 1), this.level(position)];
     for (const node of this.nodes) {
       const { protocol, clock, settings } = node;
+      node.frameStart = this.start;
       if (!settings.shape) continue;
       if (this.delivered) {
         protocol.enter('intermission', position - this.length);

@@ -1,3 +1,4 @@
+import { priority } from '../../can/bits.js';
 import type { CanFrame } from '../../can/frame.js';
 import type { Time } from '../../kernel/time.js';
 import type { Level } from '../net.js';
@@ -50,6 +51,12 @@ export interface Outgoing {
   readonly frame: CanFrame;
   /** When it was asked for. */
   readonly since: Time;
+  /** The lowest wins arbitration. It is asked for at every frame that this one waits out. */
+  readonly priority: number;
+}
+
+export function outgoing(frame: CanFrame, since: Time): Outgoing {
+  return { frame, since, priority: priority(frame) };
 }
 
 /** What a node sends for and delivers to: a controller's message handler, or the test. */
