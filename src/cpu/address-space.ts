@@ -38,7 +38,7 @@ export interface Mapping {
   readonly alias: AliasRegion | undefined;
 }
 
-const PAGE_SHIFT = 10;
+export const PAGE_SHIFT = 10;
 const SECTION_SHIFT = 20;
 const PAGES_IN_SECTION = 1 << (SECTION_SHIFT - PAGE_SHIFT);
 const WASM_PAGE = 65536;

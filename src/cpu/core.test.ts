@@ -75,6 +75,36 @@ describe.each(ENGINES)('a core on the $name', (engine) => {
     expect([99n, 1n, 300n, 699n, 1n, 1n].map(step)).toEqual([0, 1, 3, 6, 1, 0]);
   });
 
+  test('an interrupt follows its vector when flash, RAM or VTOR changes', () => {
+    const program = new ThumbProgram().poke(0xe000e100, 1).set(6, 0);
+    const loop = program.here;
+    program.op('WFI T1').branch(loop);
+    const [first, second, third] = [4, 5, 6].map((d) => {
+      const entry = program.here | 1;
+      program.handler(16).op('ADD (immediate) T2', { d, i: 1 }).back();
+      return entry;
+    });
+    const bare = program.boot(engine).run(100);
+    const { memory, nvic, core } = bare;
+    const point = (table: number, entry: number) =>
+      memory.load(table + 64, new Uint8Array(Uint32Array.of(entry).buffer));
+    const take = () => {
+      for (let i = 0; i < 3; i++) {
+        nvic.setPending(0, true);
+        bare.run(100);
+      }
+      return core.registers.r.slice(4, 7);
+    };
+    expect(take()).toEqual([0, 0, 3]);
+    point(0, first);
+    expect(take()).toEqual([3, 0, 3]);
+    point(RAM, second);
+    memory.write(0xe000ed08, 4, RAM);
+    expect(take()).toEqual([3, 3, 3]);
+    point(RAM, third);
+    expect(take()).toEqual([3, 3, 6]);
+  });
+
   test('SysTick counts with no event while its interrupt is off', () => {
     const program = new ThumbProgram().poke(0xe000e014, 999).poke(0xe000e010, 5).op('WFI T1');
     const { timeline, memory, clock } = program.boot(engine).run(100);

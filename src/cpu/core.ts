@@ -1,5 +1,5 @@
+import { type Activity, Runner } from '../kernel/runner.js';
 import type { Time } from '../kernel/time.js';
-import type { Activity, Runner } from '../kernel/timeline.js';
 import { interpret, UNLIMITED } from './interpreter.js';
 import { PC, S0 } from './layout.js';
 import { type CoreOptions, Processor } from './processor.js';
@@ -42,20 +42,25 @@ export interface Registers {
 const LONGEST_GRANT = 1 << 19;
 
 /** A Cortex-M processor. It is halted until the first `reset`. */
-export class Core implements Runner {
+export class Core extends Runner {
   /** For debuggers and other probes. */
   readonly cpu: Processor;
   private inRun = false;
   private resetDue = false;
 
   constructor(options: CoreOptions) {
-    this.cpu = new Processor(options);
+    super();
+    this.cpu = new Processor(options, this);
   }
 
   /** A core whose clock has stopped can do nothing, just like one that sleeps. */
   get activity(): Activity {
     const { activity } = this.cpu;
     return activity === 'asleep' || this.cpu.clock.running ? activity : 'asleep';
+  }
+
+  override get dormant(): boolean {
+    return this.cpu.activity === 'asleep';
   }
 
   /** After `halt`, an exit or a lockup. */
@@ -156,6 +161,8 @@ export class Core implements Runner {
         this.resetDue = false;
         cpu.reset();
       }
+      // It has given way.
+      if (this.index >= 0) break;
     }
     cpu.s[PC] = cpu.op.address + 4;
   }

@@ -11,7 +11,7 @@ export const UNLIMITED = 0x3fffffff;
 
 /**
  * Executes from `cpu.op` on: at least one instruction and at most `count`, while the budget lasts. With a JIT, it also
- * returns on branching to code that is translated or ought to be.
+ * returns on branching to code that is translated or ought to be. With no `count`, it may give way to other chips first.
  */
 export function interpret(cpu: Processor, count: number): void {
   const { s, ticks, bus, code } = cpu;
@@ -20,6 +20,7 @@ export function interpret(cpu: Processor, count: number): void {
   const covered = cpu.probes.covering;
   const checked = checksFetch || covered;
   const quick = count === UNLIMITED && !checked;
+  const polite = count === UNLIMITED && cpu.timeline.crowded;
   const hotAt = watched ? UNLIMITED : cpu.hotAt;
   let { op } = cpu;
   let done = 0;
@@ -30,8 +31,9 @@ export function interpret(cpu: Processor, count: number): void {
         op = takeShortcuts(cpu, op);
         if (ticks.budget !== budget && (ticks.budget <= 0 || op.entry !== 0 || op.heat >= hotAt)) break;
       }
-      done++;
       s[PC] = op.address + 4;
+      if (polite && cpu.givesWayAt(op)) break;
+      done++;
       if (checked) {
         if (checksFetch) bus.checkFetch(op);
         if (covered && (op.seen & SEEN_RUN) === 0) cpu.probes.cover(s, op);

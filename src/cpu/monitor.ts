@@ -1,4 +1,4 @@
-import type { Runner } from '../kernel/timeline.js';
+import type { Runner } from '../kernel/runner.js';
 import { Instruction, SEEN_RUN } from './instruction.js';
 import { interpret } from './interpreter.js';
 import { PC } from './layout.js';

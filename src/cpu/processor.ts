@@ -1,14 +1,16 @@
 import type { Clock } from '../kernel/clock.js';
 import type { PollWatch } from '../kernel/poll-watch.js';
+import type { Activity, Runner } from '../kernel/runner.js';
 import { exempt } from '../kernel/snapshot.js';
-import type { Activity, Timeline } from '../kernel/timeline.js';
-import type { AddressSpace } from './address-space.js';
+import type { Timeline } from '../kernel/timeline.js';
+import type { AddressSpace, Mapping } from './address-space.js';
 import { Bus } from './bus.js';
 import { CodeCache } from './code-cache.js';
 import { Exceptions } from './exceptions.js';
+import { effectiveAddress } from './execute/memory.js';
 import type { Fault } from './faults.js';
 import { setNzcv } from './flags.js';
-import { type CoreModel, Instruction } from './instruction.js';
+import { type CoreModel, Instruction, SEEN_SLOW } from './instruction.js';
 import { UNLIMITED } from './interpreter.js';
 import { Jit } from './jit/jit.js';
 import { IPSR, LR, PC, SP, STATE_WORDS, THUMB } from './layout.js';
@@ -101,7 +103,10 @@ export class Processor implements NvicClient {
   private readonly devices: SystemDevice[];
   private readonly vectorTable: number;
 
-  constructor(options: CoreOptions) {
+  constructor(
+    options: CoreOptions,
+    private readonly runner: Runner,
+  ) {
     this.model = options.model;
     this.timeline = options.timeline;
     this.clock = options.clock;
@@ -156,6 +161,29 @@ export class Processor implements NvicClient {
     this.op = this.code.at(start & ~1, 0);
     s[PC] = this.op.address + 4;
     this.sleep.start();
+  }
+
+  startRunning(): void {
+    this.activity = 'running';
+    this.timeline.rouse(this.runner);
+  }
+
+  /**
+   * While the timeline is `crowded`, whether the next instruction, an access to this mapping, should wait for other
+   * chips. If so, the engines stop.
+   */
+  givesWay({ device }: Mapping): boolean {
+    // With no device it is an alias, which as a rule leads to one.
+    if ((device !== undefined && device.shared !== true) || !this.timeline.givesWay(this.runner)) return false;
+    this.ticks.stop();
+    return true;
+  }
+
+  /** The same for any instruction. Only a plain load or store that has been seen to leave RAM and flash does so. */
+  givesWayAt(op: Instruction): boolean {
+    const slow = (op.seen & SEEN_SLOW) !== 0 && (op.kind === 'load' || op.kind === 'store');
+    const mapping = slow ? this.memory.mappingAt(effectiveAddress(this.s, op)) : undefined;
+    return mapping !== undefined && this.givesWay(mapping);
   }
 
   /** The instruction that a branch to `target` leads to. The branch may instead end a handler or leave Thumb state. */

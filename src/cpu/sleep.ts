@@ -29,7 +29,7 @@ export class Sleep {
 
   start(): void {
     this.waitingFor = 'nothing';
-    this.cpu.activity = 'running';
+    this.cpu.startRunning();
     this.cpu.ticks.resume();
   }
 
@@ -51,7 +51,7 @@ export class Sleep {
   memoryChanged(): void {
     if (this.waitingFor !== 'memory') return;
     this.waitingFor = 'nothing';
-    this.cpu.activity = 'running';
+    this.cpu.startRunning();
     this.cpu.ticks.resume('stall');
   }
 

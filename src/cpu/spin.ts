@@ -64,6 +64,7 @@ export class SpinWatch {
     const { cpu } = this;
     if (this.start === undefined) this.begin();
     while (cpu.ticks.budget > 0 && this.start !== undefined) {
+      if (cpu.timeline.crowded && cpu.givesWayAt(cpu.op)) return;
       interpret(cpu, 1);
       if (cpu.polling.changed) this.giveUp();
       else if (cpu.op === this.start && this.hasComeRound()) this.conclude();
@@ -183,7 +184,7 @@ export class SpinWatch {
 
   private release(countdown: number): void {
     this.timer.cancel();
-    this.cpu.activity = 'running';
+    this.cpu.startRunning();
     this.countdown = countdown;
   }
 }

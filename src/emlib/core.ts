@@ -38,7 +38,7 @@ export const core = {
         nvic.setEnabled(irq, true);
       },
       /** Simulated time in seconds. */
-      time: (): number => toSeconds(runtime.time()),
+      time: (): number => toSeconds(runtime.readTime()),
       /** Writes to the chip's console, as semihosting does for compiled firmware. */
       print: (text: string): void => runtime.output(new TextEncoder().encode(text)),
 

@@ -3,6 +3,8 @@
  * address space turns narrow accesses and the bit-band, set, clear and toggle aliases into these calls.
  */
 export interface Device {
+  /** Whether an access just now would have the other chips catch up. It is only a hint. */
+  readonly shared?: boolean;
   read(offset: number): number;
   /** Replaces the bits of the word that are set in `mask` with those of `value`. */
   write(offset: number, value: number, mask: number): void;

@@ -39,12 +39,14 @@ export class EventQueue<E extends QueuedEvent> {
     event.index = -1;
   }
 
+  clear(): void {
+    for (let event = this.heap.pop(); event !== undefined; event = this.heap.pop()) event.index = -1;
+  }
+
   [CAPTURE](capture: Capture): void {
     capture.fields();
     // An event that the snapshot did not reach must not go on thinking that it is queued.
-    capture.beforeRestore(() => {
-      for (const event of this.heap) event.index = -1;
-    });
+    capture.beforeRestore(() => this.clear());
   }
 
   private settle(event: E, start: number): void {

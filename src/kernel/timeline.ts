@@ -1,26 +1,8 @@
 import { EventQueue, type QueuedEvent } from './event-queue.js';
+import { Roster } from './roster.js';
+import type { Runner } from './runner.js';
 import { exempt } from './snapshot.js';
 import { earlier, later, MILLISECOND, NEVER, type Time } from './time.js';
-
-/**
- * - `running`: it may do anything.
- * - `spinning`: it is in a loop that changes nothing and cannot end before the next event.
- * - `asleep`: it does nothing until an event wakes it, which it shows by changing this value.
- */
-export type Activity = 'running' | 'spinning' | 'asleep';
-
-/** Whatever executes firmware between events. */
-export interface Runner {
-  readonly activity: Activity;
-  /** Executes every instruction that starts before `Timeline.limit`. It may return early once it stops `running`. */
-  run(): void;
-  /** During `run`, when the current instruction started. */
-  now(): Time;
-  /** During `run`, says that `Timeline.limit` has changed. */
-  limitChanged(): void;
-  /** Tells a `spinning` runner that what it polls may have changed. */
-  disturb(): void;
-}
 
 /** A path by which one chip can disturb another, or end a test's wait. */
 export interface Coupling {
@@ -66,6 +48,8 @@ export class Timer implements QueuedEvent {
 const LONGEST_SHARED_SLICE = MILLISECOND;
 /** Lets the caller of `run` have a say now and then. */
 const LONGEST_SLICE = 20n * MILLISECOND;
+/** With fewer running, it is quicker for each to catch the others up than to give way to them. */
+const CROWD = 6;
 const SMALL_INTEGERS = 2 ** 30 - 1;
 
 /**
@@ -74,6 +58,9 @@ const SMALL_INTEGERS = 2 ** 30 - 1;
  * Runners take turns, in slices no longer than the latency of any coupling, so none can be disturbed at a moment that
  * it has passed. One that touches shared state calls `catchUp` first, and reaches other chips only through a later
  * event. Together these make a run independent of the order of the runners and of how it is cut into `run` calls.
+ *
+ * Catching up costs a turn of every runner. So in a crowd a runner asks `givesWay` first, and waits in a queue until
+ * its access is the earliest. That keeps the same order at a cost that hardly grows with their number.
  */
 export class Timeline {
   /** The end of the current slice. */
@@ -81,6 +68,8 @@ export class Timeline {
   /** While this is the same, so is `limit`. It is cheaper to keep and to compare. */
   limitId = 0;
   private limitIds = 0;
+  /** Whether so many are running in this slice that they should ask `givesWay`. */
+  crowded = false;
   /** Counts the moments at which spinners were disturbed, for a runner that takes several slices to find it spins. */
   disturbances = 0;
   /** Whether the events of a moment that has only just been reached are being fired. */
@@ -90,9 +79,14 @@ export class Timeline {
   /** The moment that every runner has reached. */
   private reached: Time = 0n;
   private readonly queue = new EventQueue<Timer>();
-  private readonly runners: Runner[] = [];
-  /** For each runner, whether it is inside `run`: executing, or waiting in `catchUp`. */
-  private readonly entered: boolean[] = [];
+  private readonly roster = new Roster();
+  /** The runners that have given way in this slice. */
+  private readonly waiting = new EventQueue<Runner>();
+  /** Whether each running one has had a turn in this slice, and so has reached the limit or is `waiting`. */
+  private allHadTurns = false;
+  /** No other runner will touch shared state before this moment of the slice. */
+  private cleared: Time = 0n;
+  private keepsOrder = false;
   private readonly couplings: Coupling[] = [];
   /** The waveforms that are being written. While there is one, time cannot go back. */
   readonly recordings = exempt(new Set<object>());
@@ -121,21 +115,22 @@ export class Timeline {
 
   /** Whether nothing more can happen unless something is done from outside. */
   get idle(): boolean {
-    return this.queue.first === undefined && this.countRunning() === 0;
+    return this.queue.first === undefined && this.roster.countRunning() === 0;
   }
 
   get runnerCount(): number {
-    return this.runners.length;
+    return this.roster.all.length;
   }
 
   /** Whether one runner is waiting, in the middle of an instruction, for the others. */
   get catchingUp(): boolean {
-    return this.entered.indexOf(true) !== this.entered.lastIndexOf(true);
+    return this.roster.present.filter(({ entered }) => entered).length > 1;
   }
 
   /** Between runs, gives a runner the first turn of each slice, so that no other is ahead when it pauses. */
   putFirst(runner: Runner): void {
-    this.runners.unshift(...this.runners.splice(this.runners.indexOf(runner), 1));
+    this.roster.putFirst(runner);
+    this.keepsOrder = true;
   }
 
   /** One that is `leading` fires before the ordinary events of its moment, however late it was scheduled. */
@@ -152,8 +147,14 @@ export class Timeline {
   }
 
   addRunner(runner: Runner): void {
-    this.runners.push(runner);
-    this.entered.push(false);
+    this.roster.add(runner);
+  }
+
+  /** Says that a runner has started running. */
+  rouse(runner: Runner): void {
+    this.roster.list(runner);
+    // Only a listener can do this to one runner from within another, and the slice was planned without it.
+    if (this.current !== undefined && this.current !== runner) this.endSlice();
   }
 
   addCoupling(coupling: Coupling): void {
@@ -190,8 +191,8 @@ export class Timeline {
     } finally {
       // An exception from a listener must leave the timeline usable.
       this.current = undefined;
-      this.entered.fill(false);
-      this.inRun = this.arriving = false;
+      for (const runner of this.roster.present) runner.entered = false;
+      this.inRun = this.arriving = this.crowded = false;
     }
   }
 
@@ -223,27 +224,48 @@ export class Timeline {
   /** Lets the other runners reach the instruction in progress, so that what it reads or changes is up to date. */
   catchUp(): void {
     const caller = this.current;
-    if (caller === undefined || this.runners.length === 1 || this.countRunning() === 0) return;
+    if (caller === undefined || this.cleared === NEVER) return;
     const moment = caller.now();
-    if (moment <= this.reached) return;
-    const { limit, limitId, upsets } = this;
+    if (moment <= this.cleared || this.roster.countRunning() === 0) return;
+    const { limit, limitId, upsets, crowded, allHadTurns } = this;
+    // The slices within this one will empty the queue.
+    if (this.waiting.first !== undefined) this.upsets++;
     this.current = undefined;
     while (this.reached < moment) this.slice(moment);
     this.current = caller;
+    this.crowded = crowded;
+    this.allHadTurns = allHadTurns;
+    this.cleared = moment;
     this.setLimit(upsets === this.upsets ? earlier(limit, this.queue.nextTime) : moment);
     if (this.limit === limit) this.limitId = limitId;
     caller.limitChanged();
   }
 
+  /**
+   * While it is `crowded`, says whether another runner may touch shared state before the next instruction of this one
+   * does. If so, this one must return from `run` with that instruction not begun.
+   */
+  givesWay(runner: Runner): boolean {
+    const moment = runner.now();
+    if (moment <= this.cleared) return false;
+    if (this.allHadTurns && moment < this.waiting.nextTime) {
+      this.cleared = moment;
+      return false;
+    }
+    this.waiting.schedule(runner, moment);
+    return true;
+  }
+
   private slice(until: Time): void {
-    const running = this.countRunning();
-    const limit = earlier(until, this.queue.nextTime);
-    this.setLimit(
-      running === 0 ? limit : earlier(limit, this.reached + (running > 1 ? this.lookahead() : LONGEST_SLICE)),
-    );
+    const running = this.roster.countRunning();
+    const { present } = this.roster;
+    let limit = earlier(until, this.queue.nextTime);
+    if (running > 0) limit = earlier(limit, this.reached + (running > 1 ? this.lookahead() : LONGEST_SLICE));
+    this.setLimit(limit);
+    if (running > 0) this.runRunning(present, running);
     // Spinners go last because they skip to the limit, which the others may bring forward.
-    if (running > 0) this.runAll('running');
-    this.runAll('spinning');
+    this.cleared = NEVER;
+    for (let i = 0; i < present.length; i++) if (present[i].activity === 'spinning') this.enter(present[i]);
     this.reached = this.limit;
     this.arriving = true;
     const eventful = this.fireDueEvents();
@@ -251,16 +273,29 @@ export class Timeline {
     if (eventful) this.disturbSpinners();
   }
 
-  private runAll(activity: Activity): void {
-    const { runners, entered } = this;
-    for (let i = 0; i < runners.length; i++) {
-      if (runners[i].activity !== activity || entered[i]) continue;
-      entered[i] = true;
-      this.current = runners[i];
-      runners[i].run();
-      this.current = undefined;
-      entered[i] = false;
+  private runRunning(runners: readonly Runner[], count: number): void {
+    const { waiting } = this;
+    waiting.clear();
+    this.crowded = count >= CROWD && !this.keepsOrder;
+    this.cleared = count > 1 ? this.reached : NEVER;
+    this.allHadTurns = false;
+    for (let i = 0; i < runners.length; i++) if (runners[i].activity === 'running') this.enter(runners[i]);
+    this.allHadTurns = true;
+    for (let next = waiting.first; next !== undefined && next.time < this.limit; next = waiting.first) {
+      waiting.remove(next);
+      this.cleared = next.time;
+      if (next.activity === 'running') this.enter(next);
     }
+    this.crowded = false;
+  }
+
+  private enter(runner: Runner): void {
+    if (runner.entered) return;
+    runner.entered = true;
+    this.current = runner;
+    runner.run();
+    this.current = undefined;
+    runner.entered = false;
   }
 
   private fireDueEvents(): boolean {
@@ -275,7 +310,7 @@ export class Timeline {
 
   private disturbSpinners(): void {
     this.disturbances = (this.disturbances + 1) | 0;
-    for (const runner of this.runners) if (runner.activity === 'spinning') runner.disturb();
+    for (const runner of this.roster.present) if (runner.activity === 'spinning') runner.disturb();
   }
 
   private shorten(limit: Time): void {
@@ -287,13 +322,6 @@ export class Timeline {
   private setLimit(limit: Time): void {
     this.limit = limit;
     this.limitId = this.limitIds = (this.limitIds + 1) & SMALL_INTEGERS;
-  }
-
-  private countRunning(): number {
-    const { runners, entered } = this;
-    let count = 0;
-    for (let i = 0; i < runners.length; i++) if (runners[i].activity === 'running' && !entered[i]) count++;
-    return count;
   }
 
   private lookahead(): Time {

@@ -71,7 +71,11 @@ export abstract class Peripheral implements Device {
     }
   }
 
-  /** Runs before each access by firmware. A peripheral that knows no other chip can affect it just now may skip it. */
+  get shared(): boolean {
+    return true;
+  }
+
+  /** Runs before each access by firmware. One that knows no other chip can affect it just now need not catch up. */
   protected synchronise(): void {
     this.timeline.catchUp();
   }

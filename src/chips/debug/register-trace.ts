@@ -63,6 +63,10 @@ class Tap implements Device {
     private readonly peripheral: Peripheral,
   ) {}
 
+  get shared(): boolean {
+    return this.peripheral.shared;
+  }
+
   peek(offset: number): number {
     return this.peripheral.peek(offset);
   }

@@ -6,13 +6,15 @@ import type { Processor } from '../processor.js';
 /** Holds the words of a multiple load, so that a fault part-way changes no register. */
 const loaded = new Int32Array(32);
 
+export const effectiveAddress = (s: Int32Array, op: Instruction) => (s[op.n] + (s[op.m] << op.amount) + op.imm) | 0;
+
 /** The address, once it is sure that moving the base register does not overflow the stack. */
 function addressOf(s: Int32Array, op: Instruction): number {
   if (op.writeback !== 0 && op.n === SP) {
     const moved = s[SP] + op.writeback;
     if (moved >>> 0 < s[STACK_LIMIT] >>> 0) throw stackOverflow(moved, s[STACK_LIMIT]);
   }
-  return (s[op.n] + (s[op.m] << op.amount) + op.imm) | 0;
+  return effectiveAddress(s, op);
 }
 
 function writeBack(s: Int32Array, op: Instruction): void {

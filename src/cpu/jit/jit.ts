@@ -1,3 +1,4 @@
+import { type Mapping, PAGE_SHIFT } from '../address-space.js';
 import { CALL_HEAT, type Instruction, SEEN_LATE, SEEN_SLOW } from '../instruction.js';
 import { interpret, UNLIMITED } from '../interpreter.js';
 import { FP_GATE, PC, STOP, TARGET } from '../layout.js';
@@ -34,6 +35,8 @@ export class Jit {
   private static readonly device: WasmFunction = (budget, address, access) =>
     (Jit.inner as Jit).accessDevice(budget, address, access);
 
+  /** A page of a device for which there is no need to give way during this `run`. */
+  private unsharedPage = -1;
   /** Indexed like the function table. Index 0 is not used, so that no entry is 0. */
   private translations: (Translation | undefined)[] = [undefined];
   private imports: Imports | undefined = undefined;
@@ -50,6 +53,7 @@ export class Jit {
   run(): void {
     const outer = Jit.inner;
     Jit.inner = this;
+    this.unsharedPage = -1;
     try {
       this.dispatch();
     } finally {
@@ -104,6 +108,7 @@ export class Jit {
     const before = budget - (place >> 10);
     cpu.op = op;
     cpu.ticks.budget = before;
+    if (cpu.timeline.crowded && cpu.givesWayAt(op)) return this.stopTranslation();
     interpret(cpu, 1);
     // Whatever needs attention takes away the budget.
     return cpu.ticks.budget === before - op.cycles && cpu.op !== op ? 0 : this.stopTranslation();
@@ -121,6 +126,10 @@ export class Jit {
     const { register, stores, size, cycles } = unpackAccess(access);
     const pc = s[PC] - 4;
     ticks.budget = budget;
+    if (address >>> PAGE_SHIFT !== this.unsharedPage && this.givesWay(mapping, address)) {
+      cpu.op = cpu.code.at(pc, 0);
+      return this.stopTranslation();
+    }
     try {
       if (stores) bus.writeDevice(mapping, address, s[register]);
       else s[register] = bus.readDevice(mapping, address);
@@ -133,6 +142,13 @@ export class Jit {
     if (undisturbed) return 0;
     cpu.op = cpu.code.at((pc + size) | 0, 0);
     return this.stopTranslation();
+  }
+
+  private givesWay(mapping: Mapping, address: number): boolean {
+    const { cpu } = this;
+    if (cpu.timeline.crowded && mapping.device?.shared) return cpu.givesWay(mapping);
+    this.unsharedPage = address >>> PAGE_SHIFT;
+    return false;
   }
 
   private stopTranslation(): number {

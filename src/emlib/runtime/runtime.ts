@@ -19,7 +19,7 @@ export interface Runtime {
   /** PRIMASK. */
   interruptsMasked: boolean;
   /** Reads the time, which counts as an access: a loop can poll it as it can a register. */
-  time(): Time;
+  readTime(): Time;
   read(address: number): number;
   write(address: number, value: number): void;
   /** Resolves to true once `condition` holds, at least one core cycle from now, or to false after `timeout`. */

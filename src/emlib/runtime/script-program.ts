@@ -3,9 +3,10 @@ import { FIRST_INTERRUPT, SYS_TICK } from '../../cpu/nvic.js';
 import type { TickTimer } from '../../kernel/clock.js';
 import { InputError } from '../../kernel/errors.js';
 import { hex } from '../../kernel/hex.js';
+import { type Activity, Runner } from '../../kernel/runner.js';
 import { CAPTURE, type Capture } from '../../kernel/snapshot.js';
 import { later, NEVER, type Time, toSeconds } from '../../kernel/time.js';
-import type { Activity, Runner, Timeline, Timer } from '../../kernel/timeline.js';
+import type { Timeline, Timer } from '../../kernel/timeline.js';
 import type { Place } from '../../peripherals/context.js';
 import { captureCallSite, firmwareFunction } from './call-site.js';
 import { FirmwareError } from './firmware-error.js';
@@ -23,7 +24,7 @@ const MOST_REENTRIES = 10_000;
  * TypeScript firmware in the place of a processor. It takes no time between two awaits. As in C, an interrupt handler
  * holds up the code that it interrupted until it returns, even while it awaits.
  */
-export class ScriptProgram implements Processor, Runner, Runtime {
+export class ScriptProgram extends Runner implements Processor, Runtime {
   readonly driverState = new Map<unknown, object>();
   private readonly timeline: Timeline;
   private readonly waits: Waits;
@@ -50,6 +51,7 @@ export class ScriptProgram implements Processor, Runner, Runtime {
     private readonly main: Bootable,
     private readonly events: ProcessorEvents,
   ) {
+    super();
     const { timeline, coreClock, nvic } = hardware;
     this.timeline = timeline;
     this.waits = new Waits(hardware.polling);
@@ -149,7 +151,7 @@ export class ScriptProgram implements Processor, Runner, Runtime {
     this.noticeInterrupt();
   }
 
-  time(): Time {
+  readTime(): Time {
     const { now } = this.timeline;
     this.countAccess();
     this.hardware.polling.changesAt(now);

@@ -176,9 +176,13 @@ export class Can extends Model<typeof canRegisters.specs> implements Station, In
     if (this.timeline.now - this.startedAt > TIME_TO_ROUTE) this.checkPins();
   }
 
+  /** While a frame is taken whole, nothing that another chip does can be seen before the bus's next event. */
+  override get shared(): boolean {
+    return !this.node.medium.passage;
+  }
+
   protected override synchronise(): void {
-    // While a frame is taken whole, nothing that another chip does can be seen before the bus's next event.
-    if (!this.node.medium.passage) this.timeline.catchUp();
+    if (this.shared) this.timeline.catchUp();
     this.finishTransfers();
   }
 
