@@ -1,37 +1,81 @@
+import { fork } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fromRoot, median, printRow, timeProcess } from '../measure.js';
 
 export const description =
-  'a full 1 Mbit/s bus, with compiled firmware that takes an interrupt for each frame (median and range)';
+  'CAN buses, with compiled firmware that takes an interrupt for each frame (median and range)';
 
-/** Simulated seconds for each number of chips. */
-const SECONDS = { 4: 8, 16: 4, 64: 2 };
-const BIT_LEVEL_SECONDS = 0.2;
+const SIZES = [4, 16, 64];
+const TURNS = 20;
+/** Simulated seconds in a turn, times the number of chips, so that every size does the same work. */
+const CHIP_SECONDS = { fullBus: 4, quietBus: 8 };
+const WARM_UP_TURNS = 16;
 const LOGGED_SECONDS = [10, 50];
+
+function spread(values) {
+  const [middle, least, most] = [median(values), Math.min(...values), Math.max(...values)].map((one) => one.toFixed(2));
+  return `${middle} (${least} to ${most})`;
+}
+
+function reply(child) {
+  return new Promise((resolve, reject) => {
+    child.removeAllListeners('exit');
+    child.once('exit', (status) => reject(new Error(`run-can-turns.js ended with status ${status}`)));
+    child.once('message', resolve);
+  });
+}
+
+/** A process for each size. They take short turns, since the machine's speed changes within seconds. */
+async function takeTurns(board) {
+  const children = SIZES.map((nodes) => fork(fromRoot('bench/run-can-turns.js'), [board, String(nodes)]));
+  const rounds = [];
+  try {
+    await Promise.all(children.map(reply));
+    for (let turn = -WARM_UP_TURNS; turn < TURNS; turn++) {
+      const round = [];
+      for (const [i, nodes] of SIZES.entries()) {
+        const seconds = CHIP_SECONDS[board] / nodes;
+        children[i].send(seconds);
+        const { clock, frames } = await reply(children[i]);
+        round.push({ speed: seconds / clock, cost: (1e6 * clock) / (frames * nodes) });
+      }
+      if (turn >= 0) rounds.push(round);
+    }
+  } finally {
+    for (const child of children) child.removeAllListeners('exit').kill();
+  }
+  return SIZES.map((_, i) => ({
+    speed: median(rounds.map((round) => round[i].speed)),
+    cost: median(rounds.map((round) => round[i].cost)),
+    growth: median(rounds.map((round) => round[i].cost / round[0].cost)),
+  }));
+}
+
+async function printGrowth(label, board, runs) {
+  const results = [];
+  while (results.length < runs) results.push(await takeTurns(board));
+  for (const [i, nodes] of SIZES.entries()) {
+    const [speed, cost, growth] = ['speed', 'cost', 'growth'].map((key) => spread(results.map((one) => one[i][key])));
+    printRow(`${nodes} chips, ${label}`, `${speed} times real time`);
+    printRow('  for a node and frame', `${cost} µs${i > 0 ? `, ${growth} times that of ${SIZES[0]} chips` : ''}`);
+  }
+}
 
 const measure = (...args) =>
   JSON.parse(timeProcess([process.execPath, fromRoot('bench/run-can.js'), ...args.map(String)]).output);
 
 function printSpeed(label, runs, nodes, seconds, ...more) {
-  const results = Array.from({ length: runs }, () => measure(nodes, seconds, ...more));
-  const speeds = results.map(({ elapsed }) => seconds / elapsed);
-  const [speed, least, most] = [median(speeds), Math.min(...speeds), Math.max(...speeds)].map((one) => one.toFixed(2));
-  printRow(label, `${speed} times real time (${least} to ${most})`);
-  // Processor time says more than the clock does on a machine that is busy with other work.
-  const busy = median(results.map((result) => result.busy));
-  const cost = (1e6 * busy) / (results[0].frames * nodes);
-  printRow(
-    '  by processor time',
-    `${(seconds / busy).toFixed(2)} times, ${cost.toFixed(2)} µs for each node and frame`,
-  );
+  const speeds = Array.from({ length: runs }, () => seconds / measure(nodes, seconds, ...more).elapsed);
+  printRow(label, `${spread(speeds)} times real time`);
 }
 
-export function run({ runs }) {
-  for (const [nodes, seconds] of Object.entries(SECONDS)) printSpeed(`${nodes} chips`, runs, Number(nodes), seconds);
-  printSpeed('16 chips, filtered', runs, 16, SECONDS[16], 'filtered');
-  printSpeed('16 chips, bit level', runs, 16, BIT_LEVEL_SECONDS, 'bits');
+export async function run({ runs }) {
+  await printGrowth('full bus', 'fullBus', runs);
+  await printGrowth('quiet bus', 'quietBus', runs);
+  printSpeed('16 chips, filtered', runs, 16, 4, 'filtered');
+  printSpeed('16 chips, bit level', runs, 16, 0.2, 'bits');
   const folder = mkdtempSync(join(tmpdir(), 'geckosim-can-'));
   try {
     for (const seconds of LOGGED_SECONDS) {
