@@ -1,4 +1,5 @@
 import { AddressSpace } from '../cpu/address-space.js';
+import { shiftFor } from '../cpu/layout.js';
 import { Nvic } from '../cpu/nvic.js';
 import type { Firmware } from '../formats/firmware.js';
 import type { Clock } from '../kernel/clock.js';
@@ -97,7 +98,7 @@ export class Hardware implements ChipContext {
   ) {
     this.timeline = world.timeline;
     this.interrupts = part.interrupts;
-    this.memory = new AddressSpace(part.memory, part.aliases, this.polling);
+    this.memory = new AddressSpace(part.memory, part.aliases, this.polling, shiftFor(this.timeline.runnerCount));
     this.flash = new Flash(this, part.flash, this.random('flash'));
     this.nvic = new Nvic(part);
     this.clocks = new ClockTree(this.timeline);

@@ -65,7 +65,7 @@ export class AddressSpace {
    * all of it would take a third of the time of a short test.
    */
   flashFilled = 0;
-  /** For each granule of linear memory, the accesses that are known to need no further check. */
+  /** For each granule of linear memory, the accesses that are known to need no further check. It follows `data`. */
   readonly permissions: Uint8Array;
   /** For each granule of linear memory, a bit for each halfword that has been decoded or compiled in. */
   readonly codeMarks: Uint16Array;
@@ -86,6 +86,8 @@ export class AddressSpace {
     readonly regions: readonly MemoryRegion[],
     aliases: readonly AliasRegion[],
     private readonly polling: PollWatch,
+    /** Where its part of `linear` starts. Every offset counts from there. */
+    readonly shift = 0,
   ) {
     let end = REGIONS_START;
     for (const { kind, base, size, mirrors = [] } of regions) {
@@ -93,13 +95,13 @@ export class AddressSpace {
       end += roundUp(size, 64);
     }
     const granules = end >> GRANULE_SHIFT;
-    const pages = Math.ceil((end + 3 * granules) / WASM_PAGE);
+    const pages = Math.ceil((shift + end + 3 * granules) / WASM_PAGE);
     this.linear = new WebAssembly.Memory({ initial: pages, maximum: pages });
     const { buffer } = this.linear;
-    this.view = exempt(new DataView(buffer));
-    this.data = exempt(new Uint8Array(buffer, 0, end));
-    this.permissions = exempt(new Uint8Array(buffer, end, granules));
-    this.codeMarks = exempt(new Uint16Array(buffer, end + granules, granules));
+    this.view = exempt(new DataView(buffer, shift));
+    this.data = exempt(new Uint8Array(buffer, shift, end));
+    this.permissions = exempt(new Uint8Array(buffer, shift + end, granules));
+    this.codeMarks = exempt(new Uint16Array(buffer, shift + end + granules, granules));
     const first = (kind: Window['kind']) =>
       this.windows.find((window) => window.kind === kind) ?? { kind, base: 0, size: 0, offset: end };
     this.ram = first('ram');

@@ -7,6 +7,7 @@ import { Rate } from '../kernel/clock.js';
 import { Random } from '../kernel/random.js';
 import { DECODER_ROWS } from './decoder.js';
 import type { CoreModel } from './instruction.js';
+import { shiftFor } from './layout.js';
 
 /** For a longer search, set ENGINE_SEEDS. */
 const SEEDS = Array.from({ length: Number(process.env.ENGINE_SEEDS ?? 2) }, (_, i) => i + 1);
@@ -159,6 +160,7 @@ function runInPieces({ timeline }: BareCore, until: bigint, random: Random): voi
 const RIVALS: Partial<BareOptions>[] = [
   { engine: 'jit', jitThreshold: 0, skipSpins: false },
   { engine: 'jit', jitThreshold: 4 },
+  { engine: 'jit', jitThreshold: 0, shift: shiftFor(9) },
   { engine: 'interpreter' },
 ];
 
@@ -226,55 +228,58 @@ describe('the engines give the same state at the same cycle, however time is cut
   });
 });
 
-describe.each(ENGINES)('the $name', (options) => {
-  test('recurses a million calls deep', () => {
-    const program = new ThumbProgram();
-    const recurse = program.here;
-    program.op('PUSH T1', { x: 1 }).op('SUB (immediate) T2', { d: 0, i: 1 });
-    program.branch(program.here + 8, CONDITION.eq).call(recurse);
-    program.op('ADD (immediate) T2', { d: 1, i: 3 }).op('POP T1', { x: 1 });
-    program.handler(1).set(0, 1_000_000).call(recurse).spin();
-    const size = 8 << 20;
-    const regions = [
-      { name: 'flash', kind: 'flash', base: 0, size: 0x1000 },
-      { name: 'RAM', kind: 'ram', base: RAM, size },
-    ] as const;
-    const { core } = program
-      .setWord(0, RAM + size)
-      .boot({ ...options, regions })
-      .run(20_000_000);
-    expect([core.registers.r[1], core.registers.r[13]]).toEqual([3_000_000, RAM + size]);
-  });
+describe.each([...ENGINES, { ...ENGINES[1], name: 'JIT, with its memory shifted,', shift: shiftFor(9) }])(
+  'the $name',
+  (options) => {
+    test('recurses a million calls deep', () => {
+      const program = new ThumbProgram();
+      const recurse = program.here;
+      program.op('PUSH T1', { x: 1 }).op('SUB (immediate) T2', { d: 0, i: 1 });
+      program.branch(program.here + 8, CONDITION.eq).call(recurse);
+      program.op('ADD (immediate) T2', { d: 1, i: 3 }).op('POP T1', { x: 1 });
+      program.handler(1).set(0, 1_000_000).call(recurse).spin();
+      const size = 8 << 20;
+      const regions = [
+        { name: 'flash', kind: 'flash', base: 0, size: 0x1000 },
+        { name: 'RAM', kind: 'ram', base: RAM, size },
+      ] as const;
+      const { core } = program
+        .setWord(0, RAM + size)
+        .boot({ ...options, regions })
+        .run(20_000_000);
+      expect([core.registers.r[1], core.registers.r[13]]).toEqual([3_000_000, RAM + size]);
+    });
 
-  test('runs code that rewrites its own next instruction', () => {
-    const program = new ThumbProgram();
-    const start = program.here + 26;
-    // The store makes the next instruction `adds r2, #<turns left>`.
-    program
-      .set(0, 0x3200 + 200)
-      .set(1, RAM + start + 2)
-      .set(3, (RAM + start) | 1)
-      .op('BX', { m: 3 });
-    program.op('STRH (immediate) T1', { d: 0, n: 1 }).op('NOP T1').op('SUB (immediate) T2', { d: 0, i: 1 });
-    program.op('LSL (immediate) T1', { d: 3, m: 0, k: 24 }).branch(start, CONDITION.ne).spin();
-    const { core } = program.boot({ ...options, segments: [{ address: RAM, data: program.bytes }] }).run(5000);
-    expect(core.registers.r[2]).toBe((200 * 201) / 2);
-  });
+    test('runs code that rewrites its own next instruction', () => {
+      const program = new ThumbProgram();
+      const start = program.here + 26;
+      // The store makes the next instruction `adds r2, #<turns left>`.
+      program
+        .set(0, 0x3200 + 200)
+        .set(1, RAM + start + 2)
+        .set(3, (RAM + start) | 1)
+        .op('BX', { m: 3 });
+      program.op('STRH (immediate) T1', { d: 0, n: 1 }).op('NOP T1').op('SUB (immediate) T2', { d: 0, i: 1 });
+      program.op('LSL (immediate) T1', { d: 3, m: 0, k: 24 }).branch(start, CONDITION.ne).spin();
+      const { core } = program.boot({ ...options, segments: [{ address: RAM, data: program.bytes }] }).run(5000);
+      expect(core.registers.r[2]).toBe((200 * 201) / 2);
+    });
 
-  test('notices when flash is reprogrammed, be it code or a literal', () => {
-    const program = new ThumbProgram();
-    const loop = program.here;
-    program.op('LDR (literal) T1', { d: 0, i: 2 }).op('MOV (immediate) T1', { d: 1, i: 1 });
-    program
-      .op('ADD (immediate) T2', { d: 2, i: 1 })
-      .branch(loop)
-      .op('NOP T1')
-      .setWord(loop + 12, 5);
-    const bare = program.boot(options).run(1000);
-    expect(bare.core.registers.r.slice(0, 2)).toEqual([5, 1]);
-    bare.memory.load(loop + 12, Uint8Array.of(6));
-    expect(bare.run(1000).core.registers.r.slice(0, 2)).toEqual([6, 1]);
-    bare.memory.load(loop + 2, Uint8Array.of(7));
-    expect(bare.run(1000).core.registers.r.slice(0, 2)).toEqual([6, 7]);
-  });
-});
+    test('notices when flash is reprogrammed, be it code or a literal', () => {
+      const program = new ThumbProgram();
+      const loop = program.here;
+      program.op('LDR (literal) T1', { d: 0, i: 2 }).op('MOV (immediate) T1', { d: 1, i: 1 });
+      program
+        .op('ADD (immediate) T2', { d: 2, i: 1 })
+        .branch(loop)
+        .op('NOP T1')
+        .setWord(loop + 12, 5);
+      const bare = program.boot(options).run(1000);
+      expect(bare.core.registers.r.slice(0, 2)).toEqual([5, 1]);
+      bare.memory.load(loop + 12, Uint8Array.of(6));
+      expect(bare.run(1000).core.registers.r.slice(0, 2)).toEqual([6, 1]);
+      bare.memory.load(loop + 2, Uint8Array.of(7));
+      expect(bare.run(1000).core.registers.r.slice(0, 2)).toEqual([6, 7]);
+    });
+  },
+);

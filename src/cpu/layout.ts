@@ -55,5 +55,17 @@ export const ENTRY_SLOTS = 8192;
 /** Byte offset of the first memory region. */
 export const REGIONS_START = ENTRY_TABLE + 8 * ENTRY_SLOTS;
 
+/** A page of the host, and as many lines of its cache as the state takes. */
+const SHIFT_STEP = 4096 + 5 * 64;
+
+/**
+ * The `AddressSpace.shift` for the chip of this number in a simulation. V8 aligns every WebAssembly memory alike, so
+ * the same word of each chip would fall in one set of the host's TLB and caches, where there is room for only a few.
+ * A shift costs translated code a register, so the first few go without.
+ */
+export function shiftFor(number: number): number {
+  return number < 8 ? 0 : (number % 256) * SHIFT_STEP;
+}
+
 /** Permissions and code are tracked in granules of 32 bytes, the smallest MPU region. */
 export const GRANULE_SHIFT = 5;

@@ -115,7 +115,7 @@ export class Processor implements NvicClient {
     this.nvic = options.nvic;
     this.host = options.host;
     this.vectorTable = options.vectorTable;
-    this.s = new Int32Array(this.memory.linear.buffer, 0, STATE_WORDS);
+    this.s = new Int32Array(this.memory.linear.buffer, this.memory.shift, STATE_WORDS);
     this.ticks = new TickCounter(this.timeline, this.clock);
     this.sleep = new Sleep(this, options.power);
     this.bus = new Bus(this);

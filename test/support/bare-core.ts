@@ -18,6 +18,7 @@ export interface BareOptions {
   /** 0 compiles everything at first sight. */
   jitThreshold?: number;
   skipSpins?: boolean;
+  shift?: number;
   /** For several cores on one timeline. */
   timeline?: Timeline;
 }
@@ -47,7 +48,7 @@ export class BareCore {
     const { polling } = this;
     const clock = new Clock(timeline);
     clock.setRate(Rate.hertz(BARE_HERTZ));
-    const memory = new AddressSpace(regions, aliases, polling);
+    const memory = new AddressSpace(regions, aliases, polling, options.shift);
     for (const { address, data } of options.segments) memory.load(address, data);
     const nvic = new Nvic({ interruptCount, priorityBits });
     const reset = timeline.timer(() => this.core.reset());

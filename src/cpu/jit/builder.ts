@@ -26,15 +26,18 @@ import {
 export const BUDGET = 0;
 /** The entry to go to; 0 once there. */
 export const ENTRY = 1;
-/** How many more calls may nest on the host's stack. */
+/** How many more calls may nest on the host's stack, plus `AddressSpace.shift`, which is a multiple of 64. */
 export const DEPTH = 2;
+export const DEPTH_MASK = 63;
 const FIRST_REGISTER = 3;
 export const RESULT = 18;
 export const LEFT = 19;
 export const RIGHT = 20;
 export const CARRY = 21;
 const BITS = 22;
-const FIRST_TEMPORARY = 23;
+/** The shift alone. */
+export const SHIFT = 23;
+const FIRST_TEMPORARY = 24;
 const TEMPORARIES = 12;
 export const WIDE = FIRST_TEMPORARY + TEMPORARIES;
 export const SINGLE = WIDE + 1;

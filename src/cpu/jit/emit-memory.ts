@@ -20,7 +20,7 @@ interface Place {
 }
 
 function lacks(b: Builder, linear: Code, right: number): Code {
-  const permissions = i32.load8u(shrU(linear, int(GRANULE_SHIFT)), b.cpu.memory.permissions.byteOffset);
+  const permissions = i32.load8u(shrU(linear, int(GRANULE_SHIFT)), b.cpu.memory.data.length);
   return eqz(and(and(permissions, word(PERMISSION_MASK)), int(anyone(right))));
 }
 

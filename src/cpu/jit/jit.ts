@@ -86,7 +86,7 @@ export class Jit {
 
     s[STOP] = STOP_NONE;
     const run = op.translation as WasmFunction;
-    const budget = run(ticks.budget, labelOf(op.entry), DEEPEST_CALL);
+    const budget = run(ticks.budget, labelOf(op.entry), DEEPEST_CALL + cpu.memory.shift);
     const stop = s[STOP];
     if (stop === STOP_INTERPRETED) return true;
     ticks.budget = budget - (stop >> 10);

@@ -6,11 +6,13 @@ import {
   BUDGET,
   Builder,
   DEPTH,
+  DEPTH_MASK,
   ENTRY,
   Facts,
   LOCALS,
   packStop,
   reloadRegisters,
+  SHIFT,
   STOP_CALLED,
   STOP_LABEL,
   STOP_MISS,
@@ -79,7 +81,10 @@ export class Translator {
     const body = [this.sequence(this.items, load, load(this.region.root)), wasm.UNREACHABLE];
     // `STOP` follows `TARGET`.
     const stop = wasm.i64.store(int(0), 4 * TARGET, block(STOP_LABEL, body, wasm.I64));
-    return wasm.encodeModule(LOCALS, [stop, get(BUDGET)], this.usesTable);
+    if (this.cpu.memory.shift === 0) return wasm.encodeModule(LOCALS, [stop, get(BUDGET)], this.usesTable);
+    // The shift is no constant here, so that chips with different ones still share the machine code.
+    const shift = set(SHIFT, i32.and(get(DEPTH), int(~DEPTH_MASK)));
+    return wasm.encodeModule(LOCALS, [shift, stop, get(BUDGET)], this.usesTable, get(SHIFT));
   }
 
   /** The outermost loop that an edge enters other than at its head. */
@@ -233,7 +238,7 @@ export class Translator {
 
   private callEntry(b: Builder, target: Code, recursive = false): void {
     const { missing, index, label } = lookUp(target);
-    const tooDeep = i32.eqz(get(DEPTH));
+    const tooDeep = i32.eq(get(DEPTH), this.cpu.memory.shift === 0 ? int(0) : get(SHIFT));
     const unwind = [setWord(TARGET, target), giveBack(get(BUDGET))];
     b.add(when(tooDeep, unwind), recursive ? [] : when(missing, [setWord(STOP, int(STOP_CALLED)), unwind]));
     const depth = i32.sub(get(DEPTH), int(1));

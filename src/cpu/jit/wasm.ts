@@ -15,8 +15,11 @@ class Depth {
   constructor(readonly label: Label) {}
 }
 
+/** Follows the address of every load and store, and stands for the code that `encodeModule` is given for that. */
+const REBASE = null;
+
 /** Bytes, in a tree. An array may be filled in later, up to the time of `encodeModule`. */
-export type Code = number | Scope | Depth | readonly Code[];
+export type Code = number | Scope | Depth | typeof REBASE | readonly Code[];
 
 export const I32 = 0x7f;
 export const I64 = 0x7e;
@@ -45,9 +48,10 @@ export const long = (high: number, low: number): Code => [0x42, signedPair(high 
 const unary = (opcode: Code) => (a: Code) => [a, opcode] as Code;
 const binary = (opcode: number) => (a: Code, b: Code) => [a, b, opcode] as Code;
 /** `offset` is added to the address without wrapping. */
-const loader = (opcode: number) => (address: Code, offset: number) => [address, opcode, 0, unsigned(offset)] as Code;
+const loader = (opcode: number) => (address: Code, offset: number) =>
+  [address, REBASE, opcode, 0, unsigned(offset)] as Code;
 const storer = (opcode: number) => (address: Code, offset: number, value: Code) =>
-  [address, value, opcode, 0, unsigned(offset)] as Code;
+  [address, REBASE, value, opcode, 0, unsigned(offset)] as Code;
 
 export const i32 = {
   load: loader(0x28),
@@ -163,32 +167,33 @@ export interface Imports {
   readonly device: WasmFunction;
 }
 
-function write(code: Code, bytes: number[], open: (Label | undefined)[]): void {
+function write(code: Code, bytes: number[], open: (Label | undefined)[], rebase: readonly number[]): void {
   if (typeof code === 'number') bytes.push(code);
+  else if (code === REBASE) for (let i = 0; i < rebase.length; i++) bytes.push(rebase[i]);
   else if (isList(code)) {
     for (let i = 0; i < code.length; i++) {
       const part = code[i];
       if (typeof part === 'number') bytes.push(part);
-      else write(part, bytes, open);
+      else write(part, bytes, open, rebase);
     }
   } else if (code instanceof Scope) {
-    write(code.opening, bytes, open);
+    write(code.opening, bytes, open, rebase);
     open.push(code.label);
-    write(code.body, bytes, open);
+    write(code.body, bytes, open, rebase);
     open.pop();
     bytes.push(END);
   } else {
     const index = open.lastIndexOf(code.label);
     if (index < 0) throw new Error('a branch leads to a label that is not open');
-    write(unsigned(open.length - 1 - index), bytes, open);
+    write(unsigned(open.length - 1 - index), bytes, open, rebase);
   }
 }
 
 const isList: (code: Code) => code is readonly Code[] = Array.isArray;
 
-function flatten(code: Code): number[] {
+function flatten(code: Code, rebase: readonly number[] = []): number[] {
   const bytes: number[] = [];
-  write(code, bytes, []);
+  write(code, bytes, [], rebase);
   return bytes;
 }
 
@@ -219,10 +224,15 @@ function preamble(usesTable: boolean): number[] {
 
 const preambles: number[][] = [];
 
-/** `locals` gives a count and a type for each run of locals. */
-export function encodeModule(locals: readonly (readonly [number, number])[], body: Code, usesTable: boolean) {
+/** `locals` gives a count and a type for each run of locals. Any `base` is added to the address of every access. */
+export function encodeModule(
+  locals: readonly (readonly [number, number])[],
+  body: Code,
+  usesTable: boolean,
+  base?: Code,
+) {
   preambles[Number(usesTable)] ??= preamble(usesTable);
-  const code = flatten([locals.length, locals, body, END]);
+  const code = flatten([locals.length, locals, body, END], base === undefined ? [] : flatten(i32.add([], base)));
   const opening = flatten([1, unsigned(code.length)]);
   const section = flatten([10, unsigned(opening.length + code.length)]);
   return new Uint8Array(preambles[Number(usesTable)].concat(section, opening, code));
