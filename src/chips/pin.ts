@@ -60,7 +60,12 @@ export class Pin {
 
   /** Calls `listener` at each edge, with the time in seconds. Returns a function that stops this. */
   onChange(listener: (level: Level, time: number) => void): () => void {
-    return this.pad.contact.watch((level) => listener(level, toSeconds(this.timeline.now)));
+    const stop = this.pad.contact.watch((level) => listener(level, toSeconds(this.timeline.now)));
+    const release = this.timeline.keepOrder();
+    return () => {
+      stop();
+      release();
+    };
   }
 
   private get interference(): Interference {

@@ -3,7 +3,7 @@ import type { PollWatch } from '../kernel/poll-watch.js';
 import type { Activity, Runner } from '../kernel/runner.js';
 import { exempt } from '../kernel/snapshot.js';
 import type { Timeline } from '../kernel/timeline.js';
-import type { AddressSpace, Mapping } from './address-space.js';
+import type { AddressSpace } from './address-space.js';
 import { Bus } from './bus.js';
 import { CodeCache } from './code-cache.js';
 import { Exceptions } from './exceptions.js';
@@ -168,22 +168,20 @@ export class Processor implements NvicClient {
     this.timeline.rouse(this.runner);
   }
 
-  /**
-   * While the timeline is `crowded`, whether the next instruction, an access to this mapping, should wait for other
-   * chips. If so, the engines stop.
-   */
-  givesWay({ device }: Mapping): boolean {
-    // With no device it is an alias, which as a rule leads to one.
-    if ((device !== undefined && device.shared !== true) || !this.timeline.givesWay(this.runner)) return false;
+  /** While the timeline is `crowded`, whether the next instruction should wait for other chips. The engines then stop. */
+  givesWay(): boolean {
+    if (!this.timeline.givesWay(this.runner)) return false;
     this.ticks.stop();
     return true;
   }
 
-  /** The same for any instruction. Only a plain load or store that has been seen to leave RAM and flash does so. */
+  /** The same, if it is one that others could notice: a semihosting call, or a plain access to a shared device. */
   givesWayAt(op: Instruction): boolean {
+    if (op.kind === 'breakpoint') return this.givesWay();
     const slow = (op.seen & SEEN_SLOW) !== 0 && (op.kind === 'load' || op.kind === 'store');
     const mapping = slow ? this.memory.mappingAt(effectiveAddress(this.s, op)) : undefined;
-    return mapping !== undefined && this.givesWay(mapping);
+    // An alias leads to a device as a rule.
+    return (mapping?.alias !== undefined || mapping?.device?.shared === true) && this.givesWay();
   }
 
   /** The instruction that a branch to `target` leads to. The branch may instead end a handler or leave Thumb state. */

@@ -3,7 +3,7 @@
  * address space turns narrow accesses and the bit-band, set, clear and toggle aliases into these calls.
  */
 export interface Device {
-  /** Whether an access just now would have the other chips catch up. It is only a hint. */
+  /** Whether an access just now would have the other chips catch up, so that in a crowd it pays to give way first. */
   readonly shared?: boolean;
   read(offset: number): number;
   /** Replaces the bits of the word that are set in `mask` with those of `value`. */

@@ -86,7 +86,7 @@ export class Timeline {
   private allHadTurns = false;
   /** No other runner will touch shared state before this moment of the slice. */
   private cleared: Time = 0n;
-  private keepsOrder = false;
+  private readonly orderKeepers = new Set<object>();
   private readonly couplings: Coupling[] = [];
   /** The waveforms that are being written. While there is one, time cannot go back. */
   readonly recordings = exempt(new Set<object>());
@@ -130,7 +130,17 @@ export class Timeline {
   /** Between runs, gives a runner the first turn of each slice, so that no other is ahead when it pauses. */
   putFirst(runner: Runner): void {
     this.roster.putFirst(runner);
-    this.keepsOrder = true;
+    this.orderKeepers.add(runner);
+  }
+
+  /**
+   * Lets no runner give way, so that none is ahead of those before it, until the function returned is called. It is for
+   * users' listeners that are called within an instruction, since they may act on another chip with no latency.
+   */
+  keepOrder(): () => void {
+    const release = () => void this.orderKeepers.delete(release);
+    this.orderKeepers.add(release);
+    return release;
   }
 
   /** One that is `leading` fires before the ordinary events of its moment, however late it was scheduled. */
@@ -276,7 +286,7 @@ export class Timeline {
   private runRunning(runners: readonly Runner[], count: number): void {
     const { waiting } = this;
     waiting.clear();
-    this.crowded = count >= CROWD && !this.keepsOrder;
+    this.crowded = count >= CROWD && this.orderKeepers.size === 0;
     this.cleared = count > 1 ? this.reached : NEVER;
     this.allHadTurns = false;
     for (let i = 0; i < runners.length; i++) if (runners[i].activity === 'running') this.enter(runners[i]);

@@ -17,6 +17,13 @@ function ring(names, options) {
   return { sim, chips, bus: sim.canBus(...chips.map((chip) => chip.CAN0)) };
 }
 
+/** The times of the edges, as a waveform gets them. */
+function edgesOf(sim, chips, pin) {
+  const times = [];
+  for (const chip of chips) chip.pin(pin).pad.contact.watch(() => times.push(sim.time));
+  return times;
+}
+
 async function sendFrames({ sim, bus }, count, cut = 0) {
   for (let i = 0; i < count; i++) {
     bus.send({ id: 0, data: [i & 255] });
@@ -30,13 +37,10 @@ test('chips that give way in a crowd do what they do when each has the others ca
   async function play(seed, order, engine, cut, catchesUp) {
     const world = ring(order, { seed, engine });
     const { sim, chips, bus } = world;
-    // As for a debugger, which keeps any chip from giving way.
-    if (catchesUp) sim.bench.timeline.putFirst(sim.chips[0].hardware.processor.core);
-    const edges = chips.map((chip) => {
-      const times = [];
-      chip.pin('PA1').onChange((_, time) => times.push(time));
-      return times;
-    });
+    // A listener keeps any chip from giving way, for as long as it is there.
+    const stop = chips[0].pin('PA1').onChange(() => {});
+    if (!catchesUp) stop();
+    const edges = chips.map((chip) => edgesOf(sim, [chip], 'PA1'));
     await sim.run('1ms');
     await sendFrames(world, 120, cut);
     return { frames: bus.frames, edges, cycles: chips.map(({ cycles }) => cycles), diagnostics: sim.diagnostics };
@@ -64,17 +68,28 @@ test('a chip has no more turns for a frame among 48 than among 12, though all ar
     for (const chip of world.chips) chip.pin('PA2').drive(1);
     await world.sim.run('1ms');
     await sendFrames(world, 10);
-    const times = [];
-    for (const chip of world.chips) chip.pin('PA3').onChange((_, time) => times.push(time));
+    const times = edgesOf(world.sim, world.chips, 'PA3');
     const run = vi.spyOn(Core.prototype, 'run');
     await sendFrames(world, 20);
     const { length } = run.mock.calls;
     run.mockRestore();
-    // Listeners hear of all chips' pins in order of time.
     expect(times).toEqual(times.toSorted((a, b) => a - b));
     expect(times).toHaveLength(20 * count);
     return length / times.length;
   }
   // A larger crowd gives way at a few more of the same accesses.
   expect(await turns(48)).toBeLessThan(1.15 * (await turns(12)));
+});
+
+test('in a crowd, no chip prints or exits later than the exit that ends the run', async () => {
+  const sim = new Simulation();
+  const chips = namesOf(8).map((name) => sim.addChip('EFM32GG11', { name, firmware }));
+  for (const chip of chips) chip.pin('PA4').drive(1);
+  const times = [];
+  for (const chip of chips) chip.onOutput(() => times.push(sim.time));
+  await sim.run();
+  expect(chips.filter(({ exitStatus }) => exitStatus !== undefined)).toHaveLength(1);
+  expect(times.length).toBeGreaterThan(8);
+  expect(times).toEqual(times.toSorted((a, b) => a - b));
+  expect(times.at(-1)).toBeLessThanOrEqual(sim.time);
 });

@@ -1,8 +1,9 @@
 // Wakes for each frame, and at a moment of its own reads the pin of one neighbour, PA0, and changes that to the
 // other, PA1. It folds all that it sees, and when, into what it does next. Its serial number is the seed. While PA2 is
-// high it only lights an LED instead.
+// high it only toggles PA3 instead, and with PA4 high it only prints for a while and exits.
 // image: m4f -O2
 #include "can.h"
+#include "semihosting.h"
 
 #define SERIAL_NUMBER (*(Register *)0x0FE081F0)
 #define BIT_BAND(reg, bit) (*(Register *)(0x42000000 + ((uint32_t)&(reg) - 0x40000000) * 32 + (bit) * 4))
@@ -55,6 +56,14 @@ int main(void) {
   gpio_set_mode(PORT_A, 1, PIN_PUSH_PULL, false);
   gpio_set_mode(PORT_A, 2, PIN_INPUT, false);
   gpio_set_mode(PORT_A, 3, PIN_PUSH_PULL, false);
+  gpio_set_mode(PORT_A, 4, PIN_INPUT, false);
+  if (gpio_read(PORT_A, 4)) {
+    for (int i = 0; i < 20; i++) {
+      dawdle();
+      print("x");
+    }
+    return 0;
+  }
   quiet = gpio_read(PORT_A, 2);
   can_listen(CAN0, 9, 16, 0, 0, false);
   nvic_enable(CAN0_IRQn);

@@ -63,10 +63,6 @@ class Tap implements Device {
     private readonly peripheral: Peripheral,
   ) {}
 
-  get shared(): boolean {
-    return this.peripheral.shared;
-  }
-
   peek(offset: number): number {
     return this.peripheral.peek(offset);
   }
@@ -135,6 +131,7 @@ export function traceRegisters(
       if (tap.listeners.empty && memory.mappingAt(base)?.device === tap) memory.mapDevice(base, size, peripheral);
     };
   });
+  stops.push(hardware.timeline.keepOrder());
   return () => {
     for (const stop of stops) stop();
   };

@@ -146,7 +146,7 @@ export class Jit {
 
   private givesWay(mapping: Mapping, address: number): boolean {
     const { cpu } = this;
-    if (cpu.timeline.crowded && mapping.device?.shared) return cpu.givesWay(mapping);
+    if (cpu.timeline.crowded && mapping.device?.shared) return cpu.givesWay();
     this.unsharedPage = address >>> PAGE_SHIFT;
     return false;
   }
