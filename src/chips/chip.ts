@@ -37,7 +37,8 @@ export class ChipBase {
   private readonly processor: Processor;
   private readonly supply: Supply;
   private readonly console = new Transcript();
-  private readonly outputListeners = new Listeners<Uint8Array>();
+  /** @internal For listeners that leave the simulation alone. */
+  readonly outputListeners = new Listeners<Uint8Array>();
   private readonly ports = new Map<string, Port>();
   private readonly pins = new Map<string, Pin>();
 
@@ -108,7 +109,7 @@ export class ChipBase {
 
   /** Calls `listener` with each piece of `output`. Returns a function that stops this. */
   onOutput(listener: (bytes: Uint8Array) => void): () => void {
-    return this.outputListeners.add(listener);
+    return this.hardware.timeline.keepOrder(this.outputListeners.add(listener));
   }
 
   /** A pin by name, such as `PE10`. */

@@ -61,11 +61,7 @@ export class Pin {
   /** Calls `listener` at each edge, with the time in seconds. Returns a function that stops this. */
   onChange(listener: (level: Level, time: number) => void): () => void {
     const stop = this.pad.contact.watch((level) => listener(level, toSeconds(this.timeline.now)));
-    const release = this.timeline.keepOrder();
-    return () => {
-      stop();
-      release();
-    };
+    return this.timeline.keepOrder(stop);
   }
 
   private get interference(): Interference {

@@ -9,8 +9,8 @@ import { CodeCache } from './code-cache.js';
 import { Exceptions } from './exceptions.js';
 import { effectiveAddress } from './execute/memory.js';
 import type { Fault } from './faults.js';
-import { setNzcv } from './flags.js';
-import { type CoreModel, Instruction, SEEN_SLOW } from './instruction.js';
+import { conditionHolds, setNzcv } from './flags.js';
+import { ALWAYS, type CoreModel, Instruction } from './instruction.js';
 import { UNLIMITED } from './interpreter.js';
 import { Jit } from './jit/jit.js';
 import { IPSR, LR, PC, SP, STATE_WORDS, THUMB } from './layout.js';
@@ -175,13 +175,15 @@ export class Processor implements NvicClient {
     return true;
   }
 
-  /** The same, if it is one that others could notice: a semihosting call, or a plain access to a shared device. */
+  /**
+   * The same, if it is one that others could notice: a semihosting call, or a plain access to a shared device. This
+   * decides how far each chip has got when a run ends, so it must not depend on the engine or on what has run before.
+   */
   givesWayAt(op: Instruction): boolean {
-    if (op.kind === 'breakpoint') return this.givesWay();
-    const slow = (op.seen & SEEN_SLOW) !== 0 && (op.kind === 'load' || op.kind === 'store');
-    const mapping = slow ? this.memory.mappingAt(effectiveAddress(this.s, op)) : undefined;
-    // An alias leads to a device as a rule.
-    return (mapping?.alias !== undefined || mapping?.device?.shared === true) && this.givesWay();
+    const { s, memory } = this;
+    const mapping = op.kind === 'load' || op.kind === 'store' ? memory.mappingAt(effectiveAddress(s, op)) : undefined;
+    const shared = op.kind === 'breakpoint' || mapping?.alias !== undefined || mapping?.device?.shared === true;
+    return shared && (op.cond === ALWAYS || conditionHolds(s, op.cond, op.n)) && this.givesWay();
   }
 
   /** The instruction that a branch to `target` leads to. The branch may instead end a handler or leave Thumb state. */

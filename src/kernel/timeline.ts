@@ -135,10 +135,13 @@ export class Timeline {
 
   /**
    * Lets no runner give way, so that none is ahead of those before it, until the function returned is called. It is for
-   * users' listeners that are called within an instruction, since they may act on another chip with no latency.
+   * users' code that an instruction sets off, since that may act on another chip with no latency.
    */
-  keepOrder(): () => void {
-    const release = () => void this.orderKeepers.delete(release);
+  keepOrder(alsoStop?: () => void): () => void {
+    const release = () => {
+      this.orderKeepers.delete(release);
+      alsoStop?.();
+    };
     this.orderKeepers.add(release);
     return release;
   }

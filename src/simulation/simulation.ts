@@ -118,7 +118,7 @@ export class Simulation {
 
   /** Calls `listener` with each new diagnostic. Returns a function that stops this. */
   onDiagnostic(listener: (diagnostic: Diagnostic) => void): () => void {
-    return this.bench.diagnostics.listeners.add(listener);
+    return this.bench.timeline.keepOrder(this.bench.diagnostics.listeners.add(listener));
   }
 
   /** Adds a chip and powers it on. */
@@ -227,8 +227,17 @@ export class Simulation {
   async run(duration?: Duration): Promise<void> {
     const { timeline, pump } = this.bench;
     const { endings } = this;
-    if (duration === undefined) await pump.wait(NEVER, () => this.endings > endings);
-    else await pump.wait(timeline.now + parseDuration(duration));
+    if (duration !== undefined) {
+      await pump.wait(timeline.now + parseDuration(duration));
+      return;
+    }
+    // An exit comes with no warning, and the caller may look at the other chips then.
+    const release = timeline.keepOrder();
+    try {
+      await pump.wait(NEVER, () => this.endings > endings);
+    } finally {
+      release();
+    }
   }
 
   /** Advances time until the chip is about to execute the first instruction of a function. */

@@ -2,8 +2,9 @@ import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { Core } from '../../src/cpu/core.js';
 import { Simulation } from '../../src/index.js';
+import { NEVER } from '../../src/kernel/time.js';
 import { Timeline } from '../../src/kernel/timeline.js';
-import { image } from '../support/simulate.js';
+import { ENGINES, image } from '../support/simulate.js';
 
 const firmware = await image('can-neighbour');
 const namesOf = (count) => Array.from({ length: count }, (_, number) => `chip${String(number).padStart(2, '0')}`);
@@ -81,15 +82,26 @@ test('a chip has no more turns for a frame among 48 than among 12, though all ar
   expect(await turns(48)).toBeLessThan(1.15 * (await turns(12)));
 });
 
-test('in a crowd, no chip prints or exits later than the exit that ends the run', async () => {
-  const sim = new Simulation();
-  const chips = namesOf(8).map((name) => sim.addChip('EFM32GG11', { name, firmware }));
-  for (const chip of chips) chip.pin('PA4').drive(1);
-  const times = [];
-  for (const chip of chips) chip.onOutput(() => times.push(sim.time));
-  await sim.run();
-  expect(chips.filter(({ exitStatus }) => exitStatus !== undefined)).toHaveLength(1);
-  expect(times.length).toBeGreaterThan(8);
-  expect(times).toEqual(times.toSorted((a, b) => a - b));
-  expect(times.at(-1)).toBeLessThanOrEqual(sim.time);
-});
+test.each(ENGINES)(
+  'in a crowd on the %s, no chip prints or exits after the first exit, and a replay stops alike',
+  async (engine) => {
+    const sim = new Simulation({ engine });
+    const chips = namesOf(8).map((name) => sim.addChip('EFM32GG11', { name, firmware }));
+    for (const chip of chips) chip.pin('PA4').drive(1);
+    const times = [];
+    for (const chip of chips) chip.outputListeners.add(() => times.push(sim.time));
+    const start = sim.snapshot();
+    async function play() {
+      // As the command line waits.
+      await sim.bench.pump.wait(NEVER, () => chips.some(({ exitStatus }) => exitStatus !== undefined));
+      return [sim.time, chips.map(({ cycles }) => cycles)];
+    }
+    const first = await play();
+    expect(chips.filter(({ exitStatus }) => exitStatus !== undefined)).toHaveLength(1);
+    expect(times.length).toBeGreaterThan(8);
+    expect(times).toEqual(times.toSorted((a, b) => a - b));
+    expect(times.at(-1)).toBeLessThanOrEqual(sim.time);
+    sim.restore(start);
+    expect(await play()).toEqual(first);
+  },
+);

@@ -90,12 +90,12 @@ export class Runner {
     const { sim, terminal } = this;
     this.input = terminal && new StandardInput(terminal);
     for (const chip of sim.chips) {
-      chip.onOutput((bytes) => this.write(bytes));
+      chip.outputListeners.add((bytes) => this.write(bytes));
       if (!terminal) chip.consoleInput = (most) => this.prompt(most);
     }
     // A chip can go wrong as it comes out of reset, which is when it is added.
     for (const diagnostic of sim.diagnostics) this.show(diagnostic);
-    sim.onDiagnostic((diagnostic) => this.show(diagnostic));
+    sim.bench.diagnostics.listeners.add((diagnostic) => this.show(diagnostic));
     // A signal may well come twice: from the terminal, and passed on by npm. The second must not cut the files short.
     for (const [signal, status] of Object.entries(INTERRUPTED)) process.on(signal, () => this.stop(status));
     process.on('unhandledRejection', (error) => this.unawaited(error));

@@ -19,7 +19,7 @@ export class Consoles {
     const wired = links.flatMap(({ kind, ends }) => (kind === 'flowControl' ? [] : ends));
     for (const chip of sim.chips) {
       const printed = new Ring<number>(BYTES_KEPT);
-      chip.onOutput((bytes) => {
+      chip.outputListeners.add((bytes) => {
         for (const byte of bytes) printed.push(byte);
       });
       this.all.set(chip.name, { bytes: printed });
