@@ -12,7 +12,6 @@ const BASIC_FRAME = 16;
 
 const BASIC_SIZE = 0x20;
 const EXTENDED_SIZE = 0x68;
-const STACKED = [0, 1, 2, 3, 12, LR];
 const RETURN_ADDRESS = 6;
 const XPSR = 7;
 // Bits of the stacked xPSR.
@@ -38,7 +37,12 @@ export function pushFrame(cpu: Processor): number {
     throw stackOverflow(address, s[STACK_LIMIT]);
   }
   s[SP] = address;
-  for (let i = 0; i < STACKED.length; i++) frame[i] = s[STACKED[i]];
+  frame[0] = s[0];
+  frame[1] = s[1];
+  frame[2] = s[2];
+  frame[3] = s[3];
+  frame[4] = s[12];
+  frame[5] = s[LR];
   frame[RETURN_ADDRESS] = op.address;
   frame[XPSR] = readXpsr(s, op.it) | (padding ? REALIGNED : 0) | (s[CONTROL] & SFPA ? STACKED_SFPA : 0);
   bus.writeWords(address, frame, 0, frame.length, bus.privileged);
@@ -64,7 +68,12 @@ export function popFrame(cpu: Processor, link: number, likely: Instruction | und
   setMode(cpu, xpsr & 0x1ff, (s[CONTROL] & (NPRIV | SPSEL)) | (extended ? FPCA : 0) | secureFloat);
   const padding = xpsr & REALIGNED && (extended || cpu.control.alignsStack) ? 4 : 0;
   s[SP] = (address + (extended ? EXTENDED_SIZE : BASIC_SIZE)) | padding;
-  for (let i = 0; i < STACKED.length; i++) s[STACKED[i]] = frame[i];
+  s[0] = frame[0];
+  s[1] = frame[1];
+  s[2] = frame[2];
+  s[3] = frame[3];
+  s[12] = frame[4];
+  s[LR] = frame[5];
   writeNzcvq(s, xpsr);
   if (cpu.model !== 'M3') s[FLAG_GE] = (xpsr >> 16) & 15;
   s[THUMB] = (xpsr >> 24) & 1;

@@ -44,6 +44,8 @@ export function listHooks<S extends RegisterSpecs, Owner>(
 /** The contents of one peripheral's registers, and what reading and writing them does. */
 export class RegisterFile<S extends RegisterSpecs> {
   readonly values: RegisterValues<S>;
+  /** Those of the layout, which are slower to get at there. */
+  readonly words: readonly (Register | undefined)[];
   private hooks: HookList;
   private owner: unknown = undefined;
 
@@ -52,6 +54,7 @@ export class RegisterFile<S extends RegisterSpecs> {
     readonly polling: PollWatch,
   ) {
     this.values = layout.resetValues();
+    this.words = exempt(layout.words);
     this.hooks = exempt(layout.words.map(() => undefined));
   }
 
@@ -75,8 +78,11 @@ export class RegisterFile<S extends RegisterSpecs> {
   }
 
   read(register: Register): number {
-    const value = this.peek(register);
-    if (this.hooks[register.offset >> 2]?.afterRead?.(register.index, this.owner)) this.polling.change();
+    const hooks = this.hooks[register.offset >> 2];
+    if (hooks === undefined) return this.stored(register);
+    const { read, afterRead } = hooks;
+    const value = read === undefined ? this.stored(register) : read(register.index, this.owner) >>> 0;
+    if (afterRead?.(register.index, this.owner)) this.polling.change();
     return value;
   }
 

@@ -136,7 +136,7 @@ export abstract class Peripheral implements Device {
   }
 
   private registerAt(offset: number): Register | undefined {
-    const { words } = this.file.layout;
+    const { words } = this.file;
     return offset >> 2 < words.length ? words[offset >> 2] : undefined;
   }
 

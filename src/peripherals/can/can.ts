@@ -108,7 +108,7 @@ export class Can extends Model<typeof canRegisters.specs> implements Station, In
   }
 
   override peek(offset: number): number {
-    this.finishTransfers();
+    if (this.inTransfer) this.finishTransfers();
     return super.peek(offset);
   }
 
@@ -183,7 +183,7 @@ export class Can extends Model<typeof canRegisters.specs> implements Station, In
 
   protected override synchronise(): void {
     if (this.shared) this.timeline.catchUp();
-    this.finishTransfers();
+    if (this.inTransfer) this.finishTransfers();
   }
 
   /** The test modes that are in force. */
@@ -294,9 +294,9 @@ export class Can extends Model<typeof canRegisters.specs> implements Station, In
   }
 
   private finishTransfers(): void {
-    if (!this.inTransfer) return;
     this.inTransfer = false;
-    for (const registers of this.interfaces) {
+    for (let index = 0; index < 2; index++) {
+      const registers = this.interfaces[index];
       if (registers.busyUntil === undefined) continue;
       if (this.timeline.now >= registers.busyUntil) registers.finish();
       else {
