@@ -161,8 +161,7 @@ export class Core extends Runner {
         this.resetDue = false;
         cpu.reset();
       }
-      // It has given way.
-      if (this.index >= 0) break;
+      if (this.hasGivenWay) break;
     }
     cpu.s[PC] = cpu.op.address + 4;
   }

@@ -22,6 +22,10 @@ export abstract class Runner implements QueuedEvent {
 
   abstract readonly activity: Activity;
 
+  get hasGivenWay(): boolean {
+    return this.index >= 0;
+  }
+
   /** Whether it is asleep, and will call `Timeline.rouse` when that ends. */
   get dormant(): boolean {
     return false;
@@ -29,7 +33,7 @@ export abstract class Runner implements QueuedEvent {
 
   /**
    * Executes every instruction that starts before `Timeline.limit`. It may return early once it stops `running`, and
-   * must when it has given way.
+   * must once it `hasGivenWay`.
    */
   abstract run(): void;
   /** During `run`, when the current instruction started. */

@@ -11,7 +11,10 @@ import { Region } from './region.js';
 import { Translator } from './translator.js';
 import { type Imports, instantiate, type WasmFunction } from './wasm.js';
 
-/** Deeper calls unwind to the dispatcher. Many chips may wait on one host stack, each with this many frames. */
+/**
+ * Deeper calls unwind to the dispatcher. Many chips may wait on one host stack, each with this many frames. It must fit
+ * in `DEPTH_MASK`.
+ */
 const DEEPEST_CALL = 48;
 /** An instruction that leaves its translation this often has the translation made again, with a path for it. */
 const MISSES_TO_RETRANSLATE = 16;

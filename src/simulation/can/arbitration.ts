@@ -16,11 +16,12 @@ export interface ArbitrationLoss {
 /** Worked out when a frame ends, from the attempts that began with it, so that arbitration itself costs no more. */
 export function arbitrationLosses(winner: CanNode, won: CanFrame, time: number): ArbitrationLoss[] {
   const { passage, nodes } = winner.medium;
+  const winning = priority(won);
   return (passage?.nodes ?? nodes).flatMap(({ name, attempt, frameStart, settings }) => {
     const { shape, hears, drives, loopback } = settings;
     if (!attempt || !shape || !hears || !drives || loopback) return [];
     if (!passage && frameStart + shape.length <= winner.frameStart) return [];
-    if (attempt.priority <= priority(won)) return [];
+    if (attempt.priority <= winning) return [];
     const bits = encodeFrame(won);
     const bit = encodeFrame(attempt.frame).findIndex((level, position) => level !== bits[position]);
     return { time, node: name, frame: { ...attempt.frame, data: attempt.frame.data.slice() }, bit };
